@@ -1,0 +1,92 @@
+"""The validated input of a run."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from seism_cli.sequences import Array, Sequences
+
+_GRID = 2.0**20
+
+
+class Region(NamedTuple):
+    """Where a sequence lies in a genome: 0-based, half-open."""
+
+    chrom: str
+    start: int
+    end: int
+    strand: str
+
+
+class Sample(NamedTuple):
+    """The numbers that selection and tests see, for all rows or for one part of a split."""
+
+    sequences: Sequences
+    y: Array  # the standardised phenotype, shape (n,)
+    covariates: Array  # shape (n, c)
+    pairs: Array | None  # the same number for a sequence and its shuffle
+
+    def subset(self, keep: Array) -> "Sample":
+        pairs = None if self.pairs is None else self.pairs[keep]
+        return Sample(self.sequences.subset(keep), self.y[keep], self.covariates[keep], pairs)
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Sequences with one phenotype value each, in the order of the sequence file."""
+
+    ids: list[str]
+    sequences: Sequences
+    phenotype: Array
+    covariates: dict[str, Array] = field(default_factory=dict)
+    pairs: Array | None = None
+    regions: list[Region | None] | None = None
+    description: str = "phenotype"
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def unit(self) -> float:
+        """The change in the phenotype, sign included, for a change of 1 in `sample.y`."""
+        return standardise(self.phenotype)[1]
+
+    @cached_property
+    def sample(self) -> Sample:
+        columns = [standardise(values)[0] for values in self.covariates.values()]
+        covariates = np.column_stack(columns) if columns else np.empty((len(self), 0))
+        return Sample(self.sequences, standardise(self.phenotype)[0], covariates, self.pairs)
+
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        """SHA-256 of the data as read, so that the form of a file does not matter."""
+        return {
+            "sequences": digest(self.sequences.letters, self.sequences.starts),
+            "phenotype": digest(self.phenotype + 0.0),
+            "covariates": digest(*self.covariates.values()),
+        }
+
+
+def standardise(values: Array) -> tuple[Array, float]:
+    """Centre, scale and orient `values`; also return the signed unit.
+
+    Rounding to a fine grid removes the last-bit differences that a change of units or of label
+    coding leaves. They would break ties differently and so change a p-value.
+    """
+    size = float(np.abs(values).max()) or 1.0
+    centred = (values - np.median(values)) / size
+    centred -= centred.mean()
+    spread = float(centred.std()) or 1.0
+    rounded = np.rint(centred / spread * _GRID) / _GRID
+    sign = -1.0 if rounded[np.argmax(rounded != 0)] < 0 else 1.0
+    return sign * rounded + 0.0, sign * spread * size
+
+
+def digest(*arrays: Array) -> str:
+    checksum = hashlib.sha256()
+    for array in arrays:
+        checksum.update(np.ascontiguousarray(array).data)
+    return checksum.hexdigest()

@@ -1,0 +1,66 @@
+"""The test of an activation that was chosen without these rows: a split, or a motif file."""
+
+import math
+
+import numpy as np
+
+from seism_cli.inference.evidence import UNTESTABLE, Evidence, reaches, stopped_p
+from seism_cli.inference.exchange import strata
+from seism_cli.inference.saddlepoint import log_upper_tail
+from seism_cli.scoring.projection import Nuisance
+from seism_cli.sequences import Array
+
+_ENOUGH = 200  # permutations that reach the statistic, for a relative error of 7%
+_FEWEST_HITS = 10  # with fewer, the saddlepoint is the better estimate
+_PERMUTED_VALUES = 2e7
+_HOPELESS = math.log(1e-9)  # no permutation will reach such a statistic
+_TO_PLOT = 200
+
+
+def fixed_test(
+    activation: Array, y: Array, nuisance: Nuisance, sign: int, rng: np.random.Generator
+) -> Evidence:
+    """Test the partial correlation in the direction `sign`, or in both if it is 0.
+
+    The p-value is counted among permutations while they can resolve it. Beyond, it comes from the
+    saddlepoint approximation to the same law, so it has no floor.
+    """
+    a, residual = nuisance.direction(activation), nuisance.direction(y)
+    if a is None or residual is None:
+        return UNTESTABLE
+    shrink = _shrink(a, residual, y, nuisance)
+    correlation = float(a @ residual)
+    direction = sign or (1 if correlation >= 0 else -1)
+    statistic = shrink * direction * correlation
+    log_p = 0.0
+    if statistic * math.sqrt(len(y)) > 1.5:
+        log_p = log_upper_tail(direction * a, residual, shrink)
+    # The two tails of a skewed law differ, so the smaller is doubled.
+    tails = 1 if sign else 2
+
+    most = int(np.clip(_PERMUTED_VALUES / len(y), 2000, 100_000))
+    null = np.empty(0)
+    while len(null) < (_TO_PLOT if log_p < _HOPELESS else most):
+        rows = int(np.clip(len(null), _TO_PLOT, None).clip(None, max(1e6 // len(y), 1)))
+        permuted = rng.permuted(np.broadcast_to(residual, (rows, len(y))), axis=1)
+        null = np.append(null, direction * (permuted @ a))
+        if reaches(null, statistic).sum() >= _ENOUGH:
+            break
+    p, null = stopped_p(null, statistic, _ENOUGH)
+    if reaches(null, statistic).sum() >= _FEWEST_HITS:
+        return Evidence.counted(min(tails * p, 1.0), statistic, null)
+    return Evidence(min(log_p / math.log(10), math.log10(p)) + math.log10(tails), statistic, null)
+
+
+def _shrink(a: Array, residual: Array, y: Array, nuisance: Nuisance) -> float:
+    """The permutation law's spread over the statistic's true one; 1 with only an intercept.
+
+    Residuals have fewer degrees of freedom than rows, and may be noisiest just where the
+    activation varies most.
+    """
+    if nuisance.rank == 1:
+        return 1.0
+    stratum = strata(y - nuisance.residual(y), nuisance)
+    noise = np.bincount(stratum, residual**2) / np.maximum(np.bincount(stratum), 1)
+    uneven = max(len(y) * float(a**2 @ noise[stratum]), 1.0)
+    return math.sqrt(nuisance.free / (len(y) - 1) / uneven)

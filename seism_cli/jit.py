@@ -1,0 +1,81 @@
+"""Compile with numba, cached on disk outside the install."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+from numba.core.caching import FunctionCache
+
+_COMPILED_SOURCES = (
+    "scoring/compiled_scan.py",
+    "scoring/formulas.py",
+    "scoring/lanes.py",
+    "scoring/tiles.py",
+    "selection/compiled_search.py",
+    "selection/optimiser.py",
+    "selection/seeds.py",
+)
+
+
+class _OptionalCache(FunctionCache):
+    """A cache that is full or damaged costs a compilation, not the run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            return super().load_overload(signature, context)
+        with suppress(OSError):
+            self.flush()
+        return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, data)
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make an entry point from Python, which releases the GIL."""
+    entry = numba.njit(nogil=True, error_model="numpy")(function)
+    if folder := cache_folder():
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            entry._cache = _OptionalCache(function)
+        finally:
+            numba.config.CACHE_DIR = previous
+    return entry
+
+
+@cache
+def cache_folder() -> str | None:
+    """A writable folder for this source and this CPU, if there is one.
+
+    Numba notices changes only in an entry point's own file, and unlike machines that fill one
+    folder at the same moment can end up with each other's code.
+    """
+    cpu = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    key = hashlib.sha256(f"{numba.__version__} {cpu}".encode())
+    for name in _COMPILED_SOURCES:
+        key.update((Path(__file__).parent / name).read_bytes())
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for root in (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        os.path.join(home, "seism"),
+        os.path.join(tempfile.gettempdir(), f"seism-{os.getuid()}"),
+    ):
+        if not root:
+            continue
+        with suppress(OSError):
+            os.makedirs(root, mode=0o700, exist_ok=True)
+            # The cache holds code, so a folder that someone else made under our name is not used.
+            if os.stat(root).st_uid == os.getuid() or root == os.environ.get("NUMBA_CACHE_DIR"):
+                folder = os.path.join(root, key.hexdigest()[:16])
+                os.makedirs(folder, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+    return None

@@ -1,0 +1,31 @@
+"""Operations on a filter or a motif: a matrix of shape (width, 4) whose rows sum to 1."""
+
+import numpy as np
+
+from seism_cli.sequences import DNA, Array, spell
+
+
+def reverse_complement(matrix: Array) -> Array:
+    return matrix[::-1, ::-1]
+
+
+def consensus(matrix: Array, alphabet: str = DNA) -> str:
+    """The most frequent letter of each column."""
+    return spell(matrix.argmax(axis=1), alphabet)
+
+
+def information(matrix: Array, background: Array) -> Array:
+    """Each column's relative entropy to the background, in bits."""
+    return (matrix * np.log2(np.maximum(matrix, 1e-12) / background)).sum(axis=1)
+
+
+def similarity(first: Array, second: Array, both_strands: bool) -> float:
+    """The cosine between two matrices, less the uniform one, at their best shift and strand."""
+    first, second = first - 0.25, second - 0.25
+    norm = np.sqrt(np.vdot(first, first) * np.vdot(second, second))
+    if norm == 0:
+        return 0.0
+    strands = (second, reverse_complement(second)) if both_strands else (second,)
+    # Every fourth lag of the flattened matrices aligns whole columns.
+    best = max(np.correlate(first.ravel(), other.ravel(), "full")[3::4].max() for other in strands)
+    return float(best / norm)

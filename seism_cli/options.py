@@ -1,0 +1,236 @@
+"""Every option with its default, range and help: the commands and the Python API both read this.
+
+Nothing heavy is imported here, so that `--help` is quick.
+"""
+
+import math
+import numbers
+import os
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields
+from typing import Any
+
+from seism_cli.errors import UsageError
+
+MIN_WIDTH, MAX_WIDTH = 3, 30
+MAX_MOTIFS = 50
+MAX_AUTO_MOTIFS = 10
+
+_ALL = ("kmers", "select", "test", "run")
+_MOTIF_COMMANDS = ("select", "test", "run")
+_SELECTING = ("select", "run")
+_TESTING = ("test", "run")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """How one option is shown and checked."""
+
+    group: str
+    help: str
+    kind: type = str
+    commands: tuple[str, ...] = _ALL
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+    metavar: str | None = None
+    shown_default: str | None = None
+    word: str | None = None  # a keyword accepted in place of a number
+
+
+def _option(default: Any, group: str, text: str, *args: Any, **details: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(group, text, *args, **details)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The checked options of one command."""
+
+    column: str | None = _option(
+        None, "Input", "Phenotype column, by name or by number from 1.", metavar="NAME"
+    )
+    covariates: str | None = _option(
+        None, "Input", "Columns of the table to adjust for, numeric or categorical.", metavar="A,B"
+    )
+    adjust: str = _option(
+        "none", "Input", "Sequence properties to adjust for.",
+        choices=("none", "gc", "length", "gc,length"),
+    )  # fmt: skip
+    control: str | None = _option(
+        None, "Input", "Control sequences, in place of a phenotype table.", metavar="FASTA"
+    )
+    genome: str | None = _option(
+        None, "Input", "Genome from which to cut SEQUENCES, given as BED or narrowPeak.",
+        metavar="FASTA",
+    )  # fmt: skip
+    strand: str = _option("both", "Input", "Strands to search.", choices=("both", "forward"))
+    rna: bool = _option(False, "Input", "Search one strand, and write U for T.", bool)
+
+    k: int = _option(8, "Selection", "K-mer length.", int, ("kmers",), limits=(1, MAX_WIDTH))
+    motifs: int | str = _option(
+        3, "Selection", "Motifs to report; 'auto' stops at the first that is not significant.",
+        int, ("kmers", *_SELECTING), limits=(1, MAX_MOTIFS), metavar="N|auto", word="auto",
+    )  # fmt: skip
+    min_width: int = _option(
+        6, "Selection", "Narrowest motif.", int, _SELECTING, limits=(MIN_WIDTH, MAX_WIDTH)
+    )
+    max_width: int = _option(
+        15, "Selection", "Widest motif.", int, _SELECTING, limits=(MIN_WIDTH, MAX_WIDTH)
+    )
+    score: str = _option("ridge", "Selection", "Association score.", choices=("ridge", "hsic"))
+    ridge: float = _option(0.01, "Selection", "Ridge penalty (lambda).", float, limits=(0, 1e9))
+    bandwidth: float | None = _option(
+        None, "Selection", "Bandwidth of the activation (omega).", float, limits=(0.3, 100),
+        shown_default="sqrt(0.9 * width) / 2",
+    )  # fmt: skip
+    counter: str = _option(
+        "builtin", "Selection", "K-mer counter.", str, ("kmers", *_SELECTING), ("builtin", "dsk")
+    )
+
+    method: str = _option(
+        "auto", "Test", "Test; 'auto' is conditional on small sets and split on large ones.",
+        str, _MOTIF_COMMANDS, ("auto", "conditional", "split", "permutation"),
+    )  # fmt: skip
+    test_fraction: float = _option(
+        0.5, "Test", "Share of the sequences that a split holds out.", float, _MOTIF_COMMANDS,
+        limits=(0.05, 0.95),
+    )  # fmt: skip
+    sampler: str | None = _option(
+        None, "Test", "Sampler of the conditional test; all but swap assume Gaussian noise.",
+        str, _TESTING, ("swap", "slice", "hit-and-run"),
+        shown_default="swap; hit-and-run with --sigma",
+    )  # fmt: skip
+    condition: str = _option(
+        "sequential", "Test", "Condition on the motifs so far, or on all of them.",
+        str, _TESTING, ("sequential", "joint"),
+    )  # fmt: skip
+    null: str = _option(
+        "center", "Test", "Test the centre of the selected mesh, or the best filter in it.",
+        str, _TESTING, ("center", "best"),
+    )  # fmt: skip
+    bins: int = _option(2, "Test", "Bins a coordinate in a mesh.", int, _TESTING, limits=(1, 100))
+    replicates: int = _option(
+        4000, "Test", "Null replicates a motif.", int, _TESTING, limits=(1, 10_000_000)
+    )
+    burn_in: int | None = _option(
+        None, "Test", "Unrecorded steps at the start of each arm of the chain.", int, _TESTING,
+        limits=(0, 10_000_000), shown_default="500 for hit-and-run, else 0",
+    )  # fmt: skip
+    sigma: float | None = _option(
+        None, "Test", "Known standard deviation of the noise, for hit-and-run.", float, _TESTING,
+        limits=(1e-100, 1e100), shown_default="unknown",
+    )  # fmt: skip
+    alpha: float = _option(
+        0.05, "Test", "Significance level, for the report and --motifs auto.", float,
+        ("kmers", *_TESTING), limits=(1e-300, 0.999),
+    )  # fmt: skip
+
+    seed: int = _option(0, "Running", "Seed of all random choices.", int, limits=(0, 2**63 - 1))
+    jobs: int | None = _option(
+        None, "Running", "Worker processes for the replicates.", int, limits=(1, 1024),
+        shown_default="the CPUs allotted",
+    )  # fmt: skip
+    device: str | None = _option(
+        None, "Running", "Torch device for scoring, such as cpu or cuda:0.", metavar="NAME",
+        shown_default="the CPU",
+    )  # fmt: skip
+    scheduler: str | None = _option(
+        None, "Running", "Run the replicates on this Dask scheduler.", str, _TESTING,
+        metavar="ADDRESS",
+    )  # fmt: skip
+    quiet: bool = _option(False, "Running", "Show warnings and errors only.", bool)
+
+    known: str | None = _option(
+        None, "Output", "Name the motifs from a MEME file, or from 'jaspar'.", metavar="FILE.meme"
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+        if self.min_width > self.max_width:
+            raise UsageError(
+                f"--min-width {self.min_width} is above --max-width {self.max_width}; set both"
+            )
+        if self.motifs == "auto" and self.condition == "joint":
+            raise UsageError("--motifs auto tests one motif at a time; drop --condition joint")
+        if self.counter == "dsk" and not self.both_strands:
+            raise UsageError("DSK always merges strands; use --counter builtin for one strand")
+
+    @property
+    def both_strands(self) -> bool:
+        return self.strand == "both" and not self.rna
+
+    @property
+    def most_motifs(self) -> int:
+        return MAX_AUTO_MOTIFS if isinstance(self.motifs, str) else self.motifs
+
+    @property
+    def chosen_sampler(self) -> str:
+        return self.sampler or ("swap" if self.sigma is None else "hit-and-run")
+
+    @property
+    def chosen_burn_in(self) -> int:
+        if self.burn_in is not None:
+            return self.burn_in
+        return 500 if self.chosen_sampler == "hit-and-run" else 0
+
+    def decisive(self) -> dict[str, Any]:
+        """The options that can change a result, leaving out file names and how the work is run."""
+        skipped = ("control", "genome", "known", "jobs", "scheduler", "quiet")
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in skipped}
+
+
+def flag(name: str) -> str:
+    """An option's spelling on the command line."""
+    return "--" + name.replace("_", "-")
+
+
+def options_of(command: str) -> list[Field[Any]]:
+    """The options that a command takes."""
+    return [option for option in fields(Options) if command in option.metadata["spec"].commands]
+
+
+def parse_options(command: str, given: Mapping[str, Any]) -> Options:
+    """Check the options given to a command, and fill in the rest."""
+    allowed = [option.name for option in options_of(command)]
+    for name in given:
+        if name not in allowed:
+            raise UsageError(f"{command} has no option {name!r}; it takes {', '.join(allowed)}")
+    return Options(**given)
+
+
+def _checked(option: Field[Any], value: Any) -> Any:
+    spec: Spec = option.metadata["spec"]
+    if value is None:
+        return option.default
+    if spec.kind is bool:
+        return bool(value)
+    if spec.limits:
+        return _checked_number(option.name, spec, value)
+    if isinstance(value, list | tuple):
+        value = ",".join(map(str, value))
+    value = os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+    if option.name == "adjust":
+        value = ",".join(sorted(part.strip() for part in value.lower().split(",")))
+    if spec.choices and value not in spec.choices:
+        raise UsageError(
+            f"{flag(option.name)} cannot be {value!r}; use one of {' | '.join(spec.choices)}"
+        )
+    return value
+
+
+def _checked_number(name: str, spec: Spec, value: Any) -> Any:
+    assert spec.limits
+    if value == spec.word:
+        return value
+    try:
+        number = spec.kind(value)
+        if isinstance(value, numbers.Real) and number != value:
+            number = math.nan
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    low, high = spec.limits
+    if not low <= number <= high:
+        wanted = "a whole number" if spec.kind is int else "a number"
+        word = f", or {spec.word}" if spec.word else ""
+        raise UsageError(f"{flag(name)} cannot be {value}; use {wanted} from {low} to {high}{word}")
+    return number

@@ -1,0 +1,1 @@
+"""Activations, association scores and projections."""

@@ -1,0 +1,1 @@
+"""From a dataset to filters, and from filters to the motifs that are reported."""

@@ -1,0 +1,113 @@
+"""Greedy selection on residuals: the one function that the data and every replicate go through."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seism_cli.counting import count_kmers
+from seism_cli.motif import similarity
+from seism_cli.options import Options
+from seism_cli.scoring import engine
+from seism_cli.scoring.projection import Nuisance
+from seism_cli.selection.seeds import build_seeds, seed_widths
+from seism_cli.sequences import Array, Sequences
+
+# A residual in; the score, the filter, its sites and its activation out.
+Search = Callable[[Array], tuple[float, Array, Array, Array]]
+
+SIMILAR = 0.7
+_MOST_COPIES = 12
+
+
+class Filter(NamedTuple):
+    """One selected filter."""
+
+    z: Array  # (width, 4)
+    score: float  # on the residual it was selected for
+    sites: Array  # the best window of each sequence
+    activation: Array
+    copies: tuple["Filter", ...] = ()  # of earlier filters, met and projected out on the way here
+
+
+class Selector:
+    """Selects filters on fixed sequences, for any phenotype."""
+
+    def __init__(
+        self,
+        sequences: Sequences,
+        covariates: Array,
+        options: Options,
+        *,
+        use_torch: bool = False,
+        kmers: dict[int, Array] | None = None,
+    ) -> None:
+        self.options = options
+        self.nuisance = Nuisance.of(covariates)
+        self.kmers = kmers or {k: count_kmers(sequences, k, options)[0] for k in seed_widths(options)}
+        seeds = build_seeds(sequences, self.kmers, options)
+        scanned = min(self.kmers), options.max_width
+        self.scanner = engine.scanner(sequences, options, scanned, use_torch)
+        search: Callable[..., Search]
+        if use_torch:
+            from seism_cli.selection.torch_search import TorchSearch as search
+        else:
+            from seism_cli.selection.compiled_search import CompiledSearch as search
+        self.search = search(self.scanner, seeds, (options.min_width, options.max_width))
+
+    def filters(self, y: Array) -> Iterator[Filter]:
+        """Filters in order of selection, for as long as a residual is left to explain."""
+        nuisance = self.nuisance
+        earlier: list[Filter] = []
+        while found := self.next_filter(y, nuisance, earlier):
+            yield found
+            earlier.append(found)
+            nuisance = nuisance.plus(activations_of([found]))
+
+    def next_filter(self, y: Array, nuisance: Nuisance, earlier: Sequence[Filter]) -> Filter | None:
+        """The best filter for what `nuisance` leaves of y, that is no copy of an earlier one.
+
+        A filter never captures all of its motif's effect, so the residual often points to the same
+        motif again. Such a copy joins the nuisance, and the search goes on.
+        """
+        copies: list[Filter] = []
+        while len(copies) <= _MOST_COPIES and nuisance.free > 1:
+            residual = nuisance.direction(y)
+            if residual is None:
+                break
+            score, z, sites, activation = self.search(residual)
+            if score < 1e-20:
+                break
+            found = Filter(z, score * float(residual @ y) ** 2, sites, activation, tuple(copies))
+            if not any(self._is_copy(found, other) for other in earlier):
+                return found
+            copies.append(found._replace(copies=()))
+            nuisance = nuisance.plus([activation])
+        return None
+
+    def _is_copy(self, new: Filter, old: Filter) -> bool:
+        return similarity(new.z, old.z, self.options.both_strands) > SIMILAR or _same_sites(new, old)
+
+
+def activations_of(filters: Sequence[Filter]) -> list[Array]:
+    """What these filters project out of the phenotype."""
+    return [each.activation for found in filters for each in (*found.copies, found)]
+
+
+def _same_sites(new: Filter, old: Filter) -> bool:
+    """Whether the new filter's strongest sites keep one distance from the old one's.
+
+    That is how two filters on different parts of a wide motif show, however unlike they look.
+    """
+    n = len(new.sites)
+    top = max(8, n // 10)
+    reach = len(new.z) + len(old.z)
+    # Twice the distance between centres, capped where the two windows no longer touch.
+    apart = np.abs((new.sites & -2) - (old.sites & -2) + (len(new.z) - len(old.z)))
+    apart = np.minimum(apart, reach + 1)
+    strongest = np.argsort(-new.activation, kind="stable")[:top]
+    counts = np.bincount(apart[strongest], minlength=reach + 1)[: reach + 1]
+    distance = counts.argmax()
+    # In sequences hardly longer than the filters, all windows keep one distance.
+    usual = np.count_nonzero(apart == distance) / n
+    return bool(counts[distance] >= max(4, 0.25 * top) and usual < 0.75)

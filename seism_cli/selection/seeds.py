@@ -1,0 +1,91 @@
+"""The k-mers from which a search can start, with what ranks them for any phenotype.
+
+Nothing here depends on the phenotype, so the replicates may share it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seism_cli.counting import builtin
+from seism_cli.counting.distance import mismatches
+from seism_cli.options import Options
+from seism_cli.scoring import formulas
+from seism_cli.scoring.formulas import Scoring
+from seism_cli.sequences import Array, Sequences
+
+TABLE_UNIT = 65535
+_TABLE_ENTRIES = 4_000_000
+_SHORTLIST = 8
+# Longer words are too rare for their presence to tell anything. The search widens them.
+_LONGEST = 8
+
+
+class Seeds(NamedTuple):
+    """K k-mers, grouped by width.
+
+    A small set has `table`, all their activations, so that the best k-mer of each width is exact.
+    A large one lists which sequences hold each, and the best few by presence are scored.
+    """
+
+    letters: Array  # (K, longest width)
+    widths: Array
+    bounds: Array  # k-mers bounds[g] to bounds[g + 1] have width widths[g]
+    weight: Array  # (K,) what multiplies the squared product with the residual
+    table: Array  # (n, K) in units of 1 / TABLE_UNIT, or (0, 0)
+    present: Array  # sequence i holds the k-mers present[offsets[i] : offsets[i + 1]]
+    offsets: Array
+    keep: int  # how many of each width are scored
+
+
+def seed_widths(options: Options) -> list[int]:
+    """Two lengths: a short motif is diluted among long words, and a long one among short words."""
+    usual = (min(max(k, options.min_width), options.max_width) for k in (6, _LONGEST))
+    return sorted({min(k, _LONGEST) for k in usual})
+
+
+def build_seeds(sequences: Sequences, kmers: dict[int, Array], options: Options) -> Seeds:
+    """`kmers` holds the codes found at each width."""
+    scoring, n = Scoring.of(options), len(sequences)
+    bounds = np.cumsum([0, *map(len, kmers.values())])
+    letters = np.zeros((bounds[-1], max(kmers)), dtype=np.uint8)
+    for first, (k, codes) in zip(bounds, kmers.items()):
+        letters[first : first + len(codes), :k] = builtin.decode(codes, k)
+    shared = letters, np.array(list(kmers), dtype=np.int64), bounds
+    if n * len(letters) > _TABLE_ENTRIES:
+        present, offsets = _presence(sequences, kmers, bounds, scoring.both_strands)
+        holders = np.zeros(len(letters))
+        np.add.at(holders, present, 1.0)
+        weight = 1 / (holders * (1 - holders / n) + 2)
+        return Seeds(*shared, weight, np.empty((0, 0), np.uint16), present, offsets, _SHORTLIST)
+    parts = [_activation_table(sequences, k, codes, scoring) for k, codes in kmers.items()]
+    table = np.ascontiguousarray(np.concatenate(parts, axis=1))
+    spread = table.var(axis=0) * (n / TABLE_UNIT**2)
+    weight = 1 / formulas.denominator(scoring, spread, n)
+    return Seeds(*shared, weight, table, np.empty(0, np.uint32), np.empty(0, np.int64), 1)
+
+
+def _activation_table(sequences: Sequences, k: int, codes: Array, scoring: Scoring) -> Array:
+    matches = np.arange(k, -1, -1)
+    levels = np.exp(formulas.log_activation(scoring, k, k, matches)) * TABLE_UNIT
+    levels = np.append(np.rint(levels), 0).astype(np.uint16)
+    return levels[mismatches(sequences, k, codes, scoring.both_strands)]
+
+
+def _presence(
+    sequences: Sequences, kmers: dict[int, Array], bounds: Array, both_strands: bool
+) -> tuple[Array, Array]:
+    """The distinct k-mers of each sequence, as indexes into all the seeds."""
+    present, sizes = [], []
+    for _, block in sequences.blocks():
+        found = []
+        for first, (k, codes) in zip(bounds, kmers.items()):
+            index = np.zeros(4**k, dtype=np.int64)
+            index[codes] = first + np.arange(len(codes))
+            windows, owners = builtin.window_codes(block, k, both_strands)
+            found.append((owners.astype(np.int64) << 32) | index[windows])
+        keys = np.sort(np.concatenate(found))
+        keys = keys[np.diff(keys, prepend=-1) != 0]
+        present.append(keys.astype(np.uint32))
+        sizes.append(np.bincount(keys >> 32, minlength=len(block)))
+    return np.concatenate(present), np.append(0, np.cumsum(np.concatenate(sizes)))
