@@ -29,9 +29,7 @@ def word_motif(word: str, fidelity: float = 1.0) -> Array:
     return matrix
 
 
-def random_letters(
-    rng: np.random.Generator, n: int, length: int, gc: float | Array = 0.5
-) -> Array:
+def random_letters(rng: np.random.Generator, n: int, length: int, gc: float | Array = 0.5) -> Array:
     """Independent letters, shape (n, length); `gc` is one share, or one a sequence."""
     strong = rng.random((n, length)) < np.reshape(gc, (-1, 1))
     coin = rng.integers(2, size=(n, length), dtype=np.uint8)

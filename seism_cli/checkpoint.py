@@ -39,7 +39,9 @@ class Checkpoint:
     def add(self, key: str, result: Any) -> None:
         header = {"format_version": FORMAT_VERSION, "fingerprint": self._fingerprint}
         records = [] if self._size else [header]
-        text = "".join(json.dumps(each) + "\n" for each in (*records, {"key": key, "result": result}))
+        text = "".join(
+            json.dumps(each) + "\n" for each in (*records, {"key": key, "result": result})
+        )
         try:
             with open(self.path, "ab") as file:
                 file.truncate(self._size)

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,20 @@ class Dataset:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def subset(self, keep: Array) -> "Dataset":
+        """The rows for which the boolean `keep` holds."""
+        if keep.all():
+            return self
+        return Dataset(
+            list(compress(self.ids, keep)),
+            self.sequences.subset(keep),
+            self.phenotype[keep],
+            {name: values[keep] for name, values in self.covariates.items()},
+            None if self.pairs is None else self.pairs[keep],
+            self.regions and list(compress(self.regions, keep)),
+            self.description,
+        )
 
     @cached_property
     def unit(self) -> float:

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -12,6 +11,8 @@ from typing import Any
 import llvmlite.binding
 import numba
 from numba.core.caching import FunctionCache
+
+from seism_cli.cache import writable_cache
 
 _COMPILED_SOURCES = (
     "scoring/compiled_scan.py",
@@ -62,20 +63,4 @@ def cache_folder() -> str | None:
     key = hashlib.sha256(f"{numba.__version__} {cpu}".encode())
     for name in _COMPILED_SOURCES:
         key.update((Path(__file__).parent / name).read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for root in (
-        os.environ.get("NUMBA_CACHE_DIR"),
-        os.path.join(home, "seism"),
-        os.path.join(tempfile.gettempdir(), f"seism-{os.getuid()}"),
-    ):
-        if not root:
-            continue
-        with suppress(OSError):
-            os.makedirs(root, mode=0o700, exist_ok=True)
-            # The cache holds code, so a folder that someone else made under our name is not used.
-            if os.stat(root).st_uid == os.getuid() or root == os.environ.get("NUMBA_CACHE_DIR"):
-                folder = os.path.join(root, key.hexdigest()[:16])
-                os.makedirs(folder, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-    return None
+    return writable_cache(f"code-{key.hexdigest()[:16]}", os.environ.get("NUMBA_CACHE_DIR"))

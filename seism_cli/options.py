@@ -18,7 +18,6 @@ MAX_AUTO_MOTIFS = 10
 
 _ALL = ("kmers", "select", "test", "run")
 _MOTIF_COMMANDS = ("select", "test", "run")
-_SELECTING = ("select", "run")
 _TESTING = ("test", "run")
 
 
@@ -68,13 +67,13 @@ class Options:
     k: int = _option(8, "Selection", "K-mer length.", int, ("kmers",), limits=(1, MAX_WIDTH))
     motifs: int | str = _option(
         3, "Selection", "Motifs to report; 'auto' stops at the first that is not significant.",
-        int, ("kmers", *_SELECTING), limits=(1, MAX_MOTIFS), metavar="N|auto", word="auto",
+        int, _ALL, limits=(1, MAX_MOTIFS), metavar="N|auto", word="auto",
     )  # fmt: skip
     min_width: int = _option(
-        6, "Selection", "Narrowest motif.", int, _SELECTING, limits=(MIN_WIDTH, MAX_WIDTH)
+        6, "Selection", "Narrowest motif.", int, _MOTIF_COMMANDS, limits=(MIN_WIDTH, MAX_WIDTH)
     )
     max_width: int = _option(
-        15, "Selection", "Widest motif.", int, _SELECTING, limits=(MIN_WIDTH, MAX_WIDTH)
+        15, "Selection", "Widest motif.", int, _MOTIF_COMMANDS, limits=(MIN_WIDTH, MAX_WIDTH)
     )
     score: str = _option("ridge", "Selection", "Association score.", choices=("ridge", "hsic"))
     ridge: float = _option(0.01, "Selection", "Ridge penalty (lambda).", float, limits=(0, 1e9))
@@ -82,9 +81,7 @@ class Options:
         None, "Selection", "Bandwidth of the activation (omega).", float, limits=(0.3, 100),
         shown_default="sqrt(0.9 * width) / 2",
     )  # fmt: skip
-    counter: str = _option(
-        "builtin", "Selection", "K-mer counter.", str, ("kmers", *_SELECTING), ("builtin", "dsk")
-    )
+    counter: str = _option("builtin", "Selection", "K-mer counter.", str, _ALL, ("builtin", "dsk"))
 
     method: str = _option(
         "auto", "Test", "Test; 'auto' is conditional on small sets and split on large ones.",
@@ -158,6 +155,14 @@ class Options:
     @property
     def both_strands(self) -> bool:
         return self.strand == "both" and not self.rna
+
+    @property
+    def alphabet(self) -> str:
+        return "ACGU" if self.rna else "ACGT"
+
+    @property
+    def adjusted(self) -> list[str]:
+        return [] if self.adjust == "none" else self.adjust.split(",")
 
     @property
     def most_motifs(self) -> int:

@@ -127,7 +127,9 @@ def _dask_client(address: str) -> Any:
         ) from error
 
 
-def _run_on_dask(client: Any, tasks: Sequence[Task], journal: Journal) -> Iterator[tuple[Task, Any]]:
+def _run_on_dask(
+    client: Any, tasks: Sequence[Task], journal: Journal
+) -> Iterator[tuple[Task, Any]]:
     """Dask itself gives a lost worker's tasks to the others."""
     import distributed
 

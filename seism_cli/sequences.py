@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-DNA, RNA = "ACGT", "ACGU"
+DNA = "ACGT"
 N = 4
 COMPLEMENT = np.array([3, 2, 1, 0, N], dtype=np.uint8)
 

@@ -37,6 +37,10 @@ class Evidence:
         at_floor = len(null) > 0 and not reaches(null, statistic).any()
         return cls(math.log10(p), statistic, null, size, acceptance, at_floor, p)
 
+    def times(self, tests: int) -> "Evidence":
+        """The evidence after Bonferroni's correction for a number of tests."""
+        return Evidence(min(self.log10_p + math.log10(tests), 0.0), self.statistic, self.null)
+
     @property
     def p(self) -> float:
         return self.counted_p or from_log10(self.log10_p)

@@ -12,7 +12,7 @@ import numpy as np
 
 from seism_cli.sequences import Array, N, Sequences
 
-SCALE = 1 << 15  # a weight of 1; with widths up to 32, a score stays under 2^20
+SCALE = 1 << 15  # a weight of 1; with widths under 64, a key stays under 2^28
 PLACE_BITS = 7
 LAST_PLACE = (1 << PLACE_BITS) - 1
 MAX_HEIGHT = 1 << (PLACE_BITS - 1)

@@ -15,7 +15,7 @@ from seism_cli.sequences import Array, Sequences
 
 _SPAN = 6  # columns a look-up: 5^6 entries for each strand fit the CPU's cache
 _BLOCK = 1 << 16  # windows scored at a time, for the same reason
-_HAS_N = -(1 << 28)  # below any score, and five of them still fit in 32 bits
+_HAS_N = -(1 << 28)  # cancels any score; seven of them still fit in 32 bits
 _SITE_BITS = 40
 _LAST_SITE = (1 << _SITE_BITS) - 1
 
@@ -129,7 +129,9 @@ class TorchScanner:
                 for row, table in zip(range(0, len(weights), _SPAN), tables)
             )
             keys = next(parts)
-            for part in parts:
+            for added, part in enumerate(parts):
+                if added > 1:
+                    keys.clamp_(min=_HAS_N)
                 keys += part
             found.append(keys.view(self._height, -1).sub_(self._rows).amax(0))
         forward, reverse = torch.cat(found).view(-1, 2).unbind(1)
@@ -151,7 +153,7 @@ class TorchScanner:
         columns[1, 0] += LAST_PLACE - 1
         first, second, third = np.moveaxis(columns.reshape(2, -1, 3, 5), 2, 0)
         triples = first[..., None, None] + second[:, :, None, :, None] + third[:, :, None, None]
-        triples = np.maximum(triples.reshape(2, -1, 125), _HAS_N // 2)
+        triples = np.maximum(triples.reshape(2, -1, 125), _HAS_N)
         halves = self.tensor(triples.transpose(1, 2, 0))
         left = halves[0::2].repeat(1, 1, 125)
         tables = left + halves[1::2].view(-1, 1, 250)

@@ -17,7 +17,7 @@ for _step in (
     optimiser.project_row,
     optimiser.climb,
     optimiser.resized,
-    optimiser.best_seed,
+    optimiser.best_start,
     optimiser.find_filter,
 ):
     inner(_step)

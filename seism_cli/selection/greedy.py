@@ -44,7 +44,9 @@ class Selector:
     ) -> None:
         self.options = options
         self.nuisance = Nuisance.of(covariates)
-        self.kmers = kmers or {k: count_kmers(sequences, k, options)[0] for k in seed_widths(options)}
+        self.kmers = kmers or {
+            k: count_kmers(sequences, k, options)[0] for k in seed_widths(options)
+        }
         seeds = build_seeds(sequences, self.kmers, options)
         scanned = min(self.kmers), options.max_width
         self.scanner = engine.scanner(sequences, options, scanned, use_torch)
@@ -86,7 +88,9 @@ class Selector:
         return None
 
     def _is_copy(self, new: Filter, old: Filter) -> bool:
-        return similarity(new.z, old.z, self.options.both_strands) > SIMILAR or _same_sites(new, old)
+        return similarity(new.z, old.z, self.options.both_strands) > SIMILAR or _same_sites(
+            new, old
+        )
 
 
 def activations_of(filters: Sequence[Filter]) -> list[Array]:

@@ -11,8 +11,8 @@ import numpy as np
 
 from seism_cli.sequences import Array
 
-STEPS, FIRST_STEP = 20, 0.4
-RESIZE_STEPS, RESIZE_STEP = 5, 0.4
+STEPS, FIRST_STEP = 20, 0.2
+TRIAL_STEPS, TRIAL_STEP = 5, 0.4  # for a start or a width that has rivals
 
 
 def evaluate(engine: Any, z: Array, residual: Array) -> tuple[float, Array]:
@@ -65,17 +65,20 @@ def resized(z: Array, change: int, at_start: int) -> Array:
     return other
 
 
-def best_seed(engine: Any, residual: Array) -> Array:
-    seeds = engine.seeds
+def best_start(engine: Any, residual: Array) -> Array:
+    """The best k-mer. Several are compared after a few steps, as a raw score favours short ones."""
+    seeds, candidates = engine.seeds, shortlist(engine, residual)
     best_score, best = -1.0, np.zeros((0, 4))
-    for index in shortlist(engine, residual):
+    for index in candidates:
         group = 0
         while index >= seeds.bounds[group + 1]:
             group += 1
         z = np.zeros((seeds.widths[group], 4))
         for row in range(len(z)):
             z[row, seeds.letters[index, row]] = 1.0
-        score = evaluate(engine, z, residual)[0]
+        if len(candidates) == 1:
+            return z
+        score, z = climb(engine, z, residual, TRIAL_STEPS, TRIAL_STEP)
         if score > best_score:
             best_score, best = score, z
     return best
@@ -85,15 +88,15 @@ def find_filter(
     engine: Any, residual: Array, min_width: int, max_width: int
 ) -> tuple[float, Array]:
     """The best filter found for a centred residual, with its score."""
-    score, z = climb(engine, best_seed(engine, residual), residual, STEPS, FIRST_STEP)
+    score, z = climb(engine, best_start(engine, residual), residual, STEPS, FIRST_STEP)
     start_width = len(z)
     for change in (1, -1):
-        while min_width - 1 < len(z) + change <= max_width or (change > 0 and len(z) < min_width):
+        while len(z) < max_width if change > 0 else len(z) > min_width:
             # A seed narrower than the range has to grow, whatever that does to its score.
             best_score, best = -1.0 if len(z) < min_width else score, z
             for at_start in range(2):
                 start = resized(z, change, at_start)
-                other_score, other = climb(engine, start, residual, RESIZE_STEPS, RESIZE_STEP)
+                other_score, other = climb(engine, start, residual, TRIAL_STEPS, TRIAL_STEP)
                 if other_score > best_score:
                     best_score, best = other_score, other
             if len(best) == len(z):

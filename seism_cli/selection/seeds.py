@@ -16,7 +16,7 @@ from seism_cli.sequences import Array, Sequences
 
 TABLE_UNIT = 65535
 _TABLE_ENTRIES = 4_000_000
-_SHORTLIST = 8
+_SHORTLIST = 4
 # Longer words are too rare for their presence to tell anything. The search widens them.
 _LONGEST = 8
 
@@ -65,10 +65,13 @@ def build_seeds(sequences: Sequences, kmers: dict[int, Array], options: Options)
     return Seeds(*shared, weight, table, np.empty(0, np.uint32), np.empty(0, np.int64), 1)
 
 
+def kmer_activations(scoring: Scoring, k: int) -> Array:
+    """A k-mer's activation at 0 to k mismatches, then 0 for a sequence with no window."""
+    return np.append(np.exp(formulas.log_activation(scoring, k, k, np.arange(k, -1, -1))), 0)
+
+
 def _activation_table(sequences: Sequences, k: int, codes: Array, scoring: Scoring) -> Array:
-    matches = np.arange(k, -1, -1)
-    levels = np.exp(formulas.log_activation(scoring, k, k, matches)) * TABLE_UNIT
-    levels = np.append(np.rint(levels), 0).astype(np.uint16)
+    levels = np.rint(kmer_activations(scoring, k) * TABLE_UNIT).astype(np.uint16)
     return levels[mismatches(sequences, k, codes, scoring.both_strands)]
 
 

@@ -1,0 +1,1 @@
+"""The study of calibration, power and cost behind `make validate`."""

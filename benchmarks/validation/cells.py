@@ -1,0 +1,177 @@
+"""The cells of the study: a scenario, a test, a number of sets and a pass limit each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.stats import binom
+
+from benchmarks.validation import scenarios
+from seism_cli.dataset import Dataset
+from seism_cli.inference.analyse import analyse_kmers
+from seism_cli.inference.procedure import Procedure
+from seism_cli.journal import Journal
+from seism_cli.options import Options
+from seism_cli.parallel import Runner
+from seism_cli.randomness import stream
+
+METHODS = ("conditional", "split", "permutation")
+WIDTH_8 = {"min_width": 8, "max_width": 8}
+# Validity does not depend on the number of replicates, so most cells use fewer than the default.
+REPLICATES = {"conditional": 1000, "split": None, "permutation": 99}
+SIZES = ((30, 30), (100, 50))
+
+
+@dataclass(frozen=True)
+class Cell:
+    table: str
+    row: str
+    column: str
+    draw: Callable[[np.random.Generator], Dataset]
+    options: dict[str, Any] = field(default_factory=dict)
+    motif: int = 0
+    sets: int = 400
+    level: float = 0.05
+    null: bool = True
+    least: float = 0.0  # the power to reach
+
+    @property
+    def name(self) -> str:
+        return f"{self.table}: {self.row}: {self.column}"
+
+    def run(self, index: int) -> float:
+        """The p-value on one set. The cells of a row see the same sets."""
+        dataset = self.draw(stream(index, f"{self.table} {self.row}"))
+        options = Options(seed=index, **self.options)
+        if self.column == "kmers":
+            findings = analyse_kmers(dataset, options, Journal())[1].findings
+            return min(each.p_adjusted or 1.0 for each in findings)
+        procedure = Procedure(dataset, options, options.method, Journal())
+        if options.motifs == "auto":  # as a p-value: 0 for the event that is counted
+            kept = len(procedure.select_and_test(Runner()))
+            return float(not (kept > 0 if self.null else kept == 2))
+        procedure.select(options.most_motifs if options.condition == "joint" else self.motif + 1)
+        if len(procedure.filters) <= self.motif:
+            return 1.0
+        return procedure.test([self.motif], Runner())[0].p
+
+    def passes(self, p_values: np.ndarray) -> bool:
+        """A null cell fails when a valid test would reject so often less than once in 1,000."""
+        hits = int((p_values <= self.level).sum())
+        if self.null:
+            return bool(hits <= binom.ppf(0.999, len(p_values), self.level))
+        return hits >= self.least * len(p_values)
+
+
+def _each_method(
+    table: str, row: str, draw: Any, options: dict[str, Any], **rest: Any
+) -> Iterator[Cell]:
+    for method in METHODS:
+        chosen = {"method": method, "replicates": REPLICATES[method], **options}
+        yield Cell(table, row, method, draw, chosen, **rest)
+
+
+def calibration(data: Path | None) -> Iterator[Cell]:
+    each = partial(_each_method, "calibration")
+    for n, length in SIZES:
+        for kind in scenarios.PHENOTYPES:
+            draw = partial(scenarios.noise, kind=kind, n=n, length=length)
+            yield from each(f"{kind}, n = {n}", draw, WIDTH_8)
+    draw = partial(scenarios.noise, kind="log-normal", n=30, length=30)
+    yield from each("widths 6 to 15, log-normal, n = 30", draw, {})
+    if data:
+        draw = partial(scenarios.subsample, data=data, n=60, permuted=True)
+        yield from each("real sequences, permuted phenotype, widths 6 to 15, n = 60", draw, {})
+    for n, length in SIZES:
+        draw = partial(scenarios.signal, sigma=0.1, n=n, length=length)
+        yield from each(f"second motif beside a real one, n = {n}", draw, WIDTH_8, motif=1)
+        draw = partial(scenarios.labelled_signal, n=n, length=length)
+        yield from each(f"second motif beside a real one, labels, n = {n}", draw, WIDTH_8, motif=1)
+        for kind in ("Gaussian", "labels", "counts"):
+            draw = partial(scenarios.gc_driven, kind=kind, n=n, length=length)
+            yield from each(f"driven by GC, --adjust gc, {kind}, n = {n}", draw, WIDTH_8)
+    for n in (15, 50):
+        draw = partial(scenarios.shuffled, n=n, length=50)
+        yield from each(f"{n} sequences against their shuffles", draw, WIDTH_8)
+
+
+def variants() -> Iterator[Cell]:
+    """The other samplers, nulls and kinds of conditioning, and the k-mer test."""
+    noise = partial(scenarios.noise, n=30, length=30)
+    for sampler, replicates in (("swap", 600), ("slice", 200)):
+        for null in ("center", "best"):
+            for condition in ("sequential", "joint"):
+                chosen = {"sampler": sampler, "null": null, "condition": condition}
+                options = {"method": "conditional", "motifs": 2, "replicates": replicates}
+                row, draw = f"{sampler}, {null}", partial(noise, kind="Gaussian")
+                yield Cell("variants", row, condition, draw, options | chosen | WIDTH_8)
+    for kind in ("Gaussian", "10% labels", "log-normal"):
+        yield Cell("k-mers", kind, "kmers", partial(noise, kind=kind), {"k": 6, "motifs": 1})
+
+
+def split_tail() -> Iterator[Cell]:
+    draws = {k: partial(scenarios.noise, kind=k, n=100, length=20) for k in scenarios.PHENOTYPES}
+    draws["driven by GC, counts"] = partial(scenarios.gc_driven, kind="counts", n=100, length=20)
+    options = {"method": "split", "min_width": 6, "max_width": 6}
+    for row, draw in draws.items():
+        yield Cell("split at 0.001", row, "split", draw, options, sets=20_000, level=0.001)
+
+
+def power() -> Iterator[Cell]:
+    for sigma, least in ((0.1, 0.9), (0.2, 0.6)):
+        draw = partial(scenarios.signal, sigma=sigma)
+        for method in METHODS:
+            replicates = None if method == "conditional" else REPLICATES[method]
+            options = {"method": method, "motifs": 3, "replicates": replicates, **WIDTH_8}
+            wanted = least if method == "conditional" else 0.0
+            yield Cell("power", f"σ = {sigma}", method, draw, options, null=False, least=wanted)
+
+
+def automatic_count() -> Iterator[Cell]:
+    for n, method in ((60, "conditional"), (400, "split")):
+        options = {"method": method, "motifs": "auto", "replicates": REPLICATES[method]}
+        draw = partial(scenarios.noise, kind="Gaussian", n=n, length=50)
+        yield Cell("--motifs auto", f"n = {n}, {method}", "noise: keeps any", draw, options)
+    draw = partial(scenarios.two_motifs, n=400)
+    column = "two motifs: keeps two"
+    yield Cell("--motifs auto", "n = 400, split", column, draw, options, null=False, least=0.75)
+
+
+def real_power(data: Path) -> Iterator[Cell]:
+    for n in (30, 60, 100, 200, 500):
+        draw = partial(scenarios.subsample, data=data, n=n)
+        yield from _each_method("real power", f"n = {n}", draw, {}, null=False)
+    draw = partial(scenarios.subsample, data=data, n=60)
+    for bins, replicates in ((2, 250), (2, 1000), (2, 4000), (2, 10_000), (3, 1000), (4, 1000)):
+        options = {"method": "conditional", "bins": bins, "replicates": replicates}
+        column = f"{bins} bins, {replicates} replicates"
+        yield Cell("defaults", "real, n = 60", column, draw, options, null=False)
+
+
+def paper() -> Iterator[Cell]:
+    """The paper's experiment, with its sampler, its joint conditioning and its 100 sets."""
+    common = {"motifs": 2, "condition": "joint", "replicates": 2000, "burn_in": 50, **WIDTH_8}
+    tests: dict[str, dict[str, Any]] = {
+        f"{null}, {bins} bins": {"method": "conditional", "null": null, "bins": bins}
+        for null in ("center", "best")
+        for bins in (2, 3)
+    }
+    tests["split"] = {"method": "split"}
+    for null, label, draw in (
+        (True, "noise", partial(scenarios.noise, kind="Gaussian", n=30, length=30)),
+        (False, "σ = 0.1", partial(scenarios.signal, sigma=0.1)),
+    ):
+        for column, options in tests.items():
+            for motif in (0, 1):
+                chosen = common | options | {"sampler": "hit-and-run"}
+                row = f"{label}, motif {motif + 1}"
+                yield Cell("paper", row, column, draw, chosen, motif, 100, null=null or motif == 1)
+
+
+def all_cells(data: Path | None) -> list[Cell]:
+    real = real_power(data) if data else ()
+    groups = power(), calibration(data), real, automatic_count(), split_tail(), variants(), paper()
+    return [cell for group in groups for cell in group]

@@ -1,0 +1,256 @@
+"""The shape of a phenotype table: its delimiter, its header and its id column.
+
+The sequences' ids are known by now, and they settle what would otherwise be guesses.
+"""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from seism_cli.errors import InputError, examples, located, quoted
+from seism_cli.inputs.text import clean, display_name, read_lines
+from seism_cli.inputs.values import is_missing, is_number
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_ID_NAME = re.compile(r"(?i)(.*[ _.-])?(seq(uence)?)?(ids?|names?|identifier)|sequence|seq")
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+_SAMPLE = 2000
+
+
+class Row(NamedTuple):
+    line: int | None
+    cells: list[str]
+
+
+@dataclass
+class Table:
+    source: str
+    names: list[str] | None
+    rows: list[Row]  # all as wide as the table
+    id_column: int
+    delimiter: str = "\t"
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0].cells)
+
+    def name(self, column: int) -> str:
+        return (self.names and self.names[column]) or f"column {column + 1}"
+
+    def find(self, wanted: str, option: str) -> int:
+        """The column with this name, or else this number."""
+        wanted = clean(wanted).strip()
+        for spelling in (str, str.casefold):
+            found = [
+                i for i, name in enumerate(self.names or ()) if spelling(name) == spelling(wanted)
+            ]
+            if len(found) > 1:
+                raise located(
+                    self.source, None, f"several columns are called {quoted(wanted)}; rename one"
+                )
+            if found:
+                return found[0]
+        if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
+            return int(wanted) - 1
+        have = examples(self.names) if self.names else f"no header and {self.width} columns"
+        raise located(
+            self.source,
+            None,
+            f"there is no column {quoted(wanted)} (it has {have}); give {option} a name or a number",
+        )
+
+
+def read_table(path: str, ids: Collection[str], words: Sequence[str]) -> Table:
+    """`ids` are the names that sequences go by, and `words` the column names asked for."""
+    source = display_name(path)
+    lines = read_lines(path, [*words, *ids])
+    filled = [line.strip() for line in lines if line.strip()]
+    if not filled:
+        raise located(source, None, "the table is empty; give an id and a value on each line")
+    if filled[0].startswith(">") and filled[1:] and filled[1].isalpha():
+        raise located(
+            source, 1, "this is FASTA, not a table; to compare two sets of sequences, use --control"
+        )
+    sample = filled[:: len(filled) // _SAMPLE + 1] if len(filled) < 2 * len(ids) else filled
+    delimiter = max(_DELIMITERS, key=lambda each: _fit(sample, each, ids))
+    rows = [row for row in split_rows(lines, delimiter) if any(row.cells)]
+    return shape_table(source, rows, ids, delimiter)
+
+
+def table_of(phenotype: Any, ids: Collection[str]) -> Table:
+    """A mapping or Series of id to value, or a DataFrame, as a table of text."""
+
+    def text(value: Any) -> str:
+        return clean(repr(float(value)) if isinstance(value, float) else str(value)).strip()
+
+    if hasattr(phenotype, "columns"):
+        header = ["", *map(text, phenotype.columns)]
+        rows = [Row(None, list(map(text, cells))) for cells in phenotype.itertuples(name=None)]
+        return Table("the phenotype", header, rows, _id_column(header, _some(rows), ids))
+    if not hasattr(phenotype, "items"):
+        raise InputError("the phenotype must be a path, or a mapping or Series of id to value")
+    rows = [Row(None, [text(key), text(value)]) for key, value in phenotype.items()]
+    return Table("the phenotype", ["id", "phenotype"], _some(rows), 0)
+
+
+def _some(rows: list[Row]) -> list[Row]:
+    if not rows:
+        raise InputError("the phenotype is empty; give a value for each sequence id")
+    return rows
+
+
+def split_rows(lines: list[str], delimiter: str) -> list[Row]:
+    """Cells without their quotes and padding. A space stands for any run of white space."""
+    if delimiter == " ":
+        return [
+            Row(number, [bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)])
+            for number, line in enumerate(lines, 1)
+        ]
+    try:
+        rows = list(_csv_rows(lines, delimiter))
+    except csv.Error:  # a stray quote must not swallow the lines after it
+        rows = [Row(n, _one_line(line, delimiter)) for n, line in enumerate(lines, 1)]
+    return [Row(row.line, [cell.strip() for cell in row.cells]) for row in rows]
+
+
+def _csv_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    ended = (line + "\n" for line in lines)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
+    for cells in reader:
+        yield Row(reader.line_num, cells)
+
+
+def _one_line(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return line.split(delimiter)
+
+
+def _as_id(cell: str, ids: Collection[str]) -> str:
+    """Ids are often pasted with FASTA's '>', or with the marks that keep Excel from a number."""
+    if cell not in ids and (bare := re.sub(r"""^[>']|^="(.*)"$""", r"\1", cell).strip("'")) in ids:
+        return bare
+    return cell
+
+
+def _fit(lines: list[str], delimiter: str, ids: Collection[str]) -> tuple[int, bool]:
+    """How many lines the delimiter splits into a known id and more; failing that, most of them."""
+    rows = [row.cells for row in split_rows(lines, delimiter) if len(row.cells) > 1]
+    known = sum(any(_as_id(cell, ids) in ids for cell in cells) for cells in rows)
+    return known, 2 * len(rows) > len(lines)
+
+
+def shape_table(source: str, rows: list[Row], ids: Collection[str], delimiter: str) -> Table:
+    if all(len(row.cells) < 2 for row in rows):
+        raise located(source, 1, "the table has one column; give an id and a value on each line")
+    column = _id_column(None, rows, ids)
+    rows = _compacted(rows) if delimiter == "\t" and column == 0 else rows
+
+    def known(row: Row) -> bool:
+        return column < len(row.cells) and _as_id(row.cells[column], ids) in ids
+
+    data = [row for row in rows if known(row)]
+    if not data:  # the join will say so, with examples
+        wide = [Row(row.line, row.cells[:2]) for row in rows if len(row.cells) > 1]
+        return Table(source, None, wide[-5:], 0, delimiter)
+    first = rows.index(data[0])
+    width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    at = _header_index(rows[:first], data, column, width)
+    header = None if at is None else _header(source, rows[at], width, column, delimiter)
+    width = len(header) if header else width
+    body = [
+        Row(row.line, _fitted(source, row, width, delimiter, known(row)))
+        for row in rows[0 if at is None else at + 1 :]
+        if known(row) or (len(row.cells) > 1 and not row.cells[0].startswith("#"))
+    ]
+    column = _id_column(header, body, ids)
+    for row in body:
+        row.cells[column] = _as_id(row.cells[column], ids)
+    return Table(source, header, body, column, delimiter)
+
+
+def _compacted(rows: list[Row]) -> list[Row]:
+    """Two columns lined up by hand, with as many tabs as each row needed."""
+    filled = [[cell for cell in row.cells[1:] if cell] for row in rows]
+    if max(map(len, filled)) > 1:
+        return rows
+    return [Row(row.line, [row.cells[0], *(rest or [""])]) for row, rest in zip(rows, filled)]
+
+
+def _id_column(header: list[str] | None, rows: list[Row], ids: Collection[str]) -> int:
+    """The column with the ids. Row numbers can pass for numeric ids, so names break near ties."""
+    found: dict[int, set[str]] = {}
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if cell in ids or (cell[:1] in ">'=" and _as_id(cell, ids) in ids):
+                found.setdefault(column, set()).add(cell)
+    most = max(map(len, found.values()), default=0)
+    close = [column for column in sorted(found) if len(found[column]) >= 0.8 * most] or [0]
+    if header is None:
+        return close[0]
+    return max(
+        close, key=lambda i: (bool(_ID_NAME.fullmatch(header[i])), i == 0 and bool(header[i]))
+    )
+
+
+def _header_index(above: list[Row], data: list[Row], column: int, width: int) -> int | None:
+    """Which of the rows above the first known id is the header, if any is.
+
+    The others are titles, comments, or data for sequences that we do not have.
+    """
+    columns = [{row.cells[i] for row in data[:_SAMPLE] if i < len(row.cells)} for i in range(width)]
+    numeric = [i for i, seen in enumerate(columns) if i != column and any(map(is_number, seen))]
+
+    def is_data(cells: list[str]) -> bool:
+        if len(cells) != width or _ID_NAME.fullmatch(cells[column]) or not cells[column]:
+            return False
+        if numeric:
+            return all(is_number(cells[i]) or is_missing(cells[i]) for i in numeric)
+        return any(cells[i] in columns[i] or is_missing(cells[i]) for i in range(width))
+
+    def could_be_header(cells: list[str]) -> bool:
+        filled = sum(map(bool, cells))
+        if cells[0].startswith("#"):
+            return filled == width and not is_data(cells)
+        return filled >= width - 1 and not is_data(cells) and not any(cells[width + 1 :])
+
+    found = [index for index, row in enumerate(above) if could_be_header(row.cells)]
+    # Of several, prefer one that names its id column, then a full one, then the last.
+    return max(
+        found,
+        key=lambda index: (
+            any(_ID_NAME.fullmatch(cell.lstrip("# ")) for cell in above[index].cells),
+            not above[index].cells[0].startswith("#"),
+            all(above[index].cells[1:width]) and len(above[index].cells) >= width,
+            index,
+        ),
+        default=None,
+    )
+
+
+def _header(source: str, row: Row, width: int, column: int, delimiter: str) -> list[str]:
+    names = [row.cells[0].lstrip("# "), *row.cells[1:]]
+    if len(names) != width - 1:
+        return names
+    if column == 0 and _ID_NAME.fullmatch(names[0]):
+        if delimiter == ",":
+            raise _ragged(source, row.line and row.line + 1, width, len(names), delimiter)
+        return [*names, ""]
+    return ["", *names]  # R's write.table gives the row names no heading
+
+
+def _fitted(source: str, row: Row, width: int, delimiter: str, needed: bool) -> list[str]:
+    # Between spaces, nothing shows which of several cells was left out.
+    unclear = delimiter == " " and 1 < len(row.cells) < width
+    if needed and (unclear or any(row.cells[width:])):
+        raise _ragged(source, row.line, len(row.cells), width, delimiter)
+    return (row.cells + [""] * width)[:width]
+
+
+def _ragged(source: str, line: int | None, found: int, wanted: int, delimiter: str) -> InputError:
+    cure = "quote decimal commas, or use tabs" if delimiter == "," else "put one tab between cells"
+    return located(source, line, f"this row has {found} cells, not {wanted}; {cure}")

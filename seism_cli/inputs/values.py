@@ -1,0 +1,150 @@
+"""What the cells of one column mean: numbers, two labels, or categories."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seism_cli.errors import InputError, examples, located, quoted
+from seism_cli.sequences import Array
+
+_MISSING = {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "nd", "n.d.", "missing", "?"}
+_MISSING_OR_LABEL = {"-", "--", "–", "—", ".", "none"}
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
+_INFINITE = re.compile(r"(?i)[-+]?(inf(inity)?|∞)")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
+_POSITIVE = re.compile(
+    r"case|true|t|yes|y|pos(itive)?|\+|bound|treat(ed|ment)|high|up|active|on|peak|target|hit|"
+    r"fg|foreground|disease[d]?|affected|mut(ant)?|resistant|present|wahr|vrai|ja|oui"
+)
+_NEGATIVE = re.compile(
+    r"control|ctrl|false|no|neg(ative)?|-|low|down|off|bg|background|healthy|normal|wt|"
+    r"wild.?type|shuffled|absent|(un|in|non|not).*"
+)
+
+
+def _pattern(point: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+"
+    return re.compile(
+        rf"[-+]?(?:(?:{grouped}|\d+)(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][-+]?\d+)? ?%?", re.ASCII
+    )
+
+
+_WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
+
+
+class Column(NamedTuple):
+    source: str
+    name: str
+    cells: list[str]
+    lines: list[int | None]
+    delimiter: str
+
+    def error(self, row: int, cause: str) -> InputError:
+        what = f"{quoted(self.cells[row])} in {quoted(self.name)}"
+        return located(self.source, self.lines[row], f"{what} {cause}")
+
+
+def is_missing(cell: str) -> bool:
+    lower = cell.lower()
+    return (
+        lower in _MISSING or lower in _MISSING_OR_LABEL or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+    )
+
+
+def is_number(cell: str) -> bool:
+    cell = cell.translate(_SIGNS)
+    return any(form.fullmatch(cell) for form in (_WITH_POINT, _WITH_COMMA, _INFINITE))
+
+
+def is_numeric(cells: Sequence[str]) -> bool:
+    """Whether a column is meant as numbers, so that a word in it is a mistake."""
+    present = [cell for cell in cells[:2000] if not is_missing(cell)]
+    return 2 * sum(map(is_number, present)) > len(present)
+
+
+def levels(cells: Sequence[str]) -> dict[str, str]:
+    """The distinct labels in order, by their caseless form."""
+    distinct = set(cells)
+    found = {cell.casefold(): cell for cell in sorted(distinct) if not is_missing(cell)}
+    if len(found) == 1:  # as in +/- or treated/none
+        found |= {cell.casefold(): cell for cell in distinct if cell.lower() in _MISSING_OR_LABEL}
+    return dict(sorted(found.items()))
+
+
+def numbers(column: Column) -> Array:
+    """The values, NaN where missing. The whole column has one decimal mark."""
+    cells = {
+        row: cell.translate(_SIGNS) for row, cell in enumerate(column.cells) if not is_missing(cell)
+    }
+    misfits = {
+        mark: next((row for row, cell in cells.items() if not form.fullmatch(cell)), None)
+        for mark, form in ((".", _WITH_POINT), (",", _WITH_COMMA))
+    }
+    marks = [mark for mark, row in misfits.items() if row is None]
+    if not marks:
+        raise _unreadable(column, cells, max(row or 0 for row in misfits.values()))
+    mark = marks[0] if len(marks) == 1 else _decimal_mark(column, cells)
+    plain = str.maketrans({**dict.fromkeys(".,' %"), mark: "."})
+    values = np.full(len(column.cells), np.nan)
+    for row, cell in cells.items():
+        values[row] = float(
+            cell.translate(plain) + ("e-2" * (cell[-1] == "%" and "e" not in cell.lower()))
+        )
+        if not math.isfinite(values[row]) or abs(values[row]) > 1e150:
+            raise column.error(row, "is too large; rescale the column, or write NA to drop the row")
+    return values
+
+
+def _unreadable(column: Column, cells: dict[int, str], misfit: int) -> InputError:
+    for row, cell in cells.items():
+        if _INFINITE.fullmatch(cell):
+            return column.error(
+                row, "is infinite; give a finite value, or write NA to drop the row"
+            )
+        if not is_number(cell):
+            return column.error(row, "is not a number; correct it, or write NA to drop the row")
+    return column.error(misfit, "has a different decimal mark from other rows; use one throughout")
+
+
+def _decimal_mark(column: Column, cells: dict[int, str]) -> str:
+    """For a column where every mark could be a decimal one or could group thousands: 1,234."""
+    commas = [row for row, cell in cells.items() if "," in cell]
+    points = [row for row, cell in cells.items() if "." in cell]
+    unmarked = len(commas) + len(points) < len(cells)
+    # Semicolons separate the cells just where the comma is the decimal mark.
+    if column.delimiter == ";":
+        unclear, mark = (points if unmarked or commas else []), "," if commas else "."
+    else:
+        unclear, mark = commas, "."
+    if unclear:
+        raise column.error(
+            unclear[0],
+            "could be a decimal or have a thousands separator;"
+            " save the numbers with a decimal point and no separator",
+        )
+    return mark
+
+
+def phenotype_values(column: Column) -> tuple[Array, str | None]:
+    """The values, and the coding if they are labels."""
+    if is_numeric(column.cells):
+        return numbers(column), None
+    found = levels(column.cells)
+    if len(found) > 2 or any(map(is_number, found)):
+        row = next(
+            i
+            for i, cell in enumerate(column.cells)
+            if cell.casefold() in found and not is_number(cell)
+        )
+        raise column.error(
+            row,
+            f"is not a number, and the column has {len(found)} different values"
+            f" ({examples(list(found.values()))}); give numbers, or two labels",
+        )
+    order = sorted(found, key=lambda x: bool(_POSITIVE.fullmatch(x)) - bool(_NEGATIVE.fullmatch(x)))
+    codes = {label: float(code) for code, label in enumerate(order)}
+    coding = ", ".join(f"{quoted(found[label])} = {codes[label]:g}" for label in order[::-1])
+    return np.array([codes.get(cell.casefold(), np.nan) for cell in column.cells]), coding

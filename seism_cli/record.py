@@ -1,0 +1,23 @@
+"""A selection as it is stored: what a later test needs, and what shows that it is valid."""
+
+from typing import NamedTuple
+
+from seism_cli.options import Options
+from seism_cli.sequences import Array
+
+FORMAT_VERSION = 1
+SELECTION_FILE = "selection.json"
+
+
+class StoredFilter(NamedTuple):
+    z: Array
+    score: float  # on the standardised phenotype
+    copies: list[Array]  # see `selection.greedy.Filter`
+
+
+class Selection(NamedTuple):
+    options: Options
+    method: str  # the test that the selection was made for
+    checksums: dict[str, str]
+    held_out: Array | None  # the rows that selection never saw
+    filters: list[StoredFilter]
