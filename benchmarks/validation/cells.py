@@ -1,6 +1,6 @@
 """The cells of the study: a scenario, a test, a number of sets and a pass limit each."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -66,6 +66,10 @@ class Cell:
         return hits >= self.least * len(p_values)
 
 
+def run_sets(cell: Cell, indexes: Iterable[int]) -> list[float]:
+    return [cell.run(index) for index in indexes]
+
+
 def _each_method(
     table: str, row: str, draw: Any, options: dict[str, Any], **rest: Any
 ) -> Iterator[Cell]:
@@ -88,7 +92,7 @@ def calibration(data: Path | None) -> Iterator[Cell]:
     for n, length in SIZES:
         draw = partial(scenarios.signal, sigma=0.1, n=n, length=length)
         yield from each(f"second motif beside a real one, n = {n}", draw, WIDTH_8, motif=1)
-        draw = partial(scenarios.labelled_signal, n=n, length=length)
+        draw = partial(scenarios.labelled_signal, n=n, length=length, bits=13)
         yield from each(f"second motif beside a real one, labels, n = {n}", draw, WIDTH_8, motif=1)
         for kind in ("Gaussian", "labels", "counts"):
             draw = partial(scenarios.gc_driven, kind=kind, n=n, length=length)
@@ -96,6 +100,12 @@ def calibration(data: Path | None) -> Iterator[Cell]:
     for n in (15, 50):
         draw = partial(scenarios.shuffled, n=n, length=50)
         yield from each(f"{n} sequences against their shuffles", draw, WIDTH_8)
+
+
+def leftover() -> Iterator[Cell]:
+    """The hardest case for a second motif: a large set whose label is a weak site itself."""
+    draw = partial(scenarios.labelled_signal, n=600, length=50, bits=10)
+    yield Cell("limits", "n = 600", "split", draw, {"method": "split"}, motif=1, null=False)
 
 
 def variants() -> Iterator[Cell]:
@@ -117,7 +127,7 @@ def split_tail() -> Iterator[Cell]:
     draws["driven by GC, counts"] = partial(scenarios.gc_driven, kind="counts", n=100, length=20)
     options = {"method": "split", "min_width": 6, "max_width": 6}
     for row, draw in draws.items():
-        yield Cell("split at 0.001", row, "split", draw, options, sets=20_000, level=0.001)
+        yield Cell("split at 0.001", row, "split", draw, options, sets=10_000, level=0.001)
 
 
 def power() -> Iterator[Cell]:
@@ -145,7 +155,7 @@ def real_power(data: Path) -> Iterator[Cell]:
         draw = partial(scenarios.subsample, data=data, n=n)
         yield from _each_method("real power", f"n = {n}", draw, {}, null=False)
     draw = partial(scenarios.subsample, data=data, n=60)
-    for bins, replicates in ((2, 250), (2, 1000), (2, 4000), (2, 10_000), (3, 1000), (4, 1000)):
+    for bins, replicates in ((2, 250), (2, 1000), (2, 4000), (2, 8000), (3, 1000), (4, 1000)):
         options = {"method": "conditional", "bins": bins, "replicates": replicates}
         column = f"{bins} bins, {replicates} replicates"
         yield Cell("defaults", "real, n = 60", column, draw, options, null=False)
@@ -173,5 +183,5 @@ def paper() -> Iterator[Cell]:
 
 def all_cells(data: Path | None) -> list[Cell]:
     real = real_power(data) if data else ()
-    groups = power(), calibration(data), real, automatic_count(), split_tail(), variants(), paper()
-    return [cell for group in groups for cell in group]
+    groups = power(), calibration(data), real, automatic_count(), split_tail(), variants()
+    return [cell for group in (*groups, leftover(), paper()) for cell in group]

@@ -28,9 +28,9 @@ def _dataset(letters: Array, y: Array) -> Dataset:
     return Dataset(list(map(str, range(len(y)))), as_sequences(letters), y.astype(float))
 
 
-def _planted(rng: Generator, n: int, length: int) -> tuple[Array, Array, Array]:
-    """The paper's sequences, with a 10-bit motif of width 8 in half: also where, and the motif."""
-    letters, motif = random_letters(rng, n, length), random_motif(rng)
+def _planted(rng: Generator, n: int, length: int, bits: int = 10) -> tuple[Array, Array, Array]:
+    """The paper's sequences, with a motif of width 8 in half: also where, and the motif."""
+    letters, motif = random_letters(rng, n, length), random_motif(rng, 8, bits)
     return letters, plant(rng, letters, motif), motif
 
 
@@ -45,9 +45,9 @@ def signal(rng: Generator, sigma: float, n: int = 30, length: int = 30) -> Datas
     return _dataset(letters, activation + sigma * rng.standard_normal(n))
 
 
-def labelled_signal(rng: Generator, n: int, length: int) -> Dataset:
+def labelled_signal(rng: Generator, n: int, length: int, bits: int) -> Dataset:
     """The label says whether a site was planted."""
-    return _dataset(*_planted(rng, n, length)[:2])
+    return _dataset(*_planted(rng, n, length, bits)[:2])
 
 
 def two_motifs(rng: Generator, n: int) -> Dataset:

@@ -42,30 +42,23 @@ def analyse_selected(procedure: Procedure, runner: Runner | None, journal: Journ
             " no residual is left that a new motif can explain"
         )
     # Held-out rows give an effect free of the winner's curse, but only a test may look at them.
-    rows = np.ones(len(dataset), dtype=bool)
-    selecting = rows if procedure.held_out is None else ~procedure.held_out
-    measuring = procedure.held_out if runner and procedure.held_out is not None else selecting
-
-    def nuisance(index: int, part: Array) -> Nuisance:
-        earlier = (column[part] for column in procedure.earlier(index))
-        return Nuisance.of(sample.covariates[part]).plus(earlier)
-
-    def slope(index: int, part: Array) -> float:
-        return nuisance(index, part).slope(procedure.activation(index)[part], sample.y[part])
-
+    measuring = procedure.testing if runner else procedure.selecting
+    everywhere = np.ones(len(dataset), dtype=bool)
     refiner = Refiner(sample, options, procedure.scanner)
     findings = []
     with journal.progress("refining motifs", len(evidence)) as advance:
         for index, (found, tested) in enumerate(zip(procedure.filters, evidence)):
-            sign = math.copysign(1, slope(index, selecting))
-            motif = refiner.refine(found.z, nuisance(index, rows), sign)
-            measured = procedure.activation(index), slope(index, measuring), tested
+            motif = refiner.refine(
+                found.z, procedure.nuisance(index, everywhere), procedure.sign(index)
+            )
+            measured = procedure.activations[index], procedure.slope(index, measuring), tested
             findings.append(
                 _finding(dataset, options, f"motif_{index + 1}", found, motif, *measured)
             )
             advance(1)
+    held_out = procedure.testing if procedure.method == "split" else None
     analysis = Analysis(
-        dataset, options, procedure.method, bool(runner), findings, journal, procedure.held_out
+        dataset, options, procedure.method, bool(runner), findings, journal, held_out
     )
     return _adjusted(analysis)
 

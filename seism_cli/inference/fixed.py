@@ -1,4 +1,4 @@
-"""The test of an activation that was chosen without these rows: a split, or a motif file."""
+"""The test of an activation that was chosen without these rows: the split test, or a motif file."""
 
 import math
 

@@ -16,7 +16,8 @@ from seism_cli.sequences import Array, Sequences
 # A residual in; the score, the filter, its sites and its activation out.
 Search = Callable[[Array], tuple[float, Array, Array, Array]]
 
-SIMILAR = 0.7
+_SIMILAR = 0.7
+_LEFTOVER = 0.15  # the share of a motif's score that its filter can leave to a copy
 _MOST_COPIES = 12
 
 
@@ -88,9 +89,8 @@ class Selector:
         return None
 
     def _is_copy(self, new: Filter, old: Filter) -> bool:
-        return similarity(new.z, old.z, self.options.both_strands) > SIMILAR or _same_sites(
-            new, old
-        )
+        alike = similarity(new.z, old.z, self.options.both_strands) > _SIMILAR
+        return alike or _same_sites(new, old)
 
 
 def activations_of(filters: Sequence[Filter]) -> list[Array]:
@@ -101,7 +101,7 @@ def activations_of(filters: Sequence[Filter]) -> list[Array]:
 def _same_sites(new: Filter, old: Filter) -> bool:
     """Whether the new filter's strongest sites keep one distance from the old one's.
 
-    That is how two filters on different parts of a wide motif show, however unlike they look.
+    That is how two filters on different parts of a motif show, however unlike they look.
     """
     n = len(new.sites)
     top = max(8, n // 10)
@@ -109,9 +109,11 @@ def _same_sites(new: Filter, old: Filter) -> bool:
     # Twice the distance between centres, capped where the two windows no longer touch.
     apart = np.abs((new.sites & -2) - (old.sites & -2) + (len(new.z) - len(old.z)))
     apart = np.minimum(apart, reach + 1)
-    strongest = np.argsort(-new.activation, kind="stable")[:top]
-    counts = np.bincount(apart[strongest], minlength=reach + 1)[: reach + 1]
-    distance = counts.argmax()
-    # In sequences hardly longer than the filters, all windows keep one distance.
-    usual = np.count_nonzero(apart == distance) / n
-    return bool(counts[distance] >= max(4, 0.25 * top) and usual < 0.75)
+    rows = np.argsort(-new.activation, kind="stable")[:top]
+    if new.score > _LEFTOVER * old.score:
+        # Where the old motif is absent, its best window is often just a true second motif's site.
+        rows = rows[old.activation[rows] >= np.sort(old.activation)[2 * n // 3]]
+    touching = np.bincount(apart, minlength=reach + 1)[: reach + 1]
+    chance = top * touching.sum() / n / max(np.count_nonzero(touching), 1)
+    most = np.bincount(apart[rows], minlength=reach + 1)[: reach + 1].max()
+    return bool(most >= max(0.1 * top, chance + 3 * chance**0.5 + 2))

@@ -1,8 +1,8 @@
 """From a filter to the motif that is reported: a categorical matrix, estimated from its sites.
 
 A filter is the centre of a Gaussian activation, not a table of letter frequencies, and its score
-stops growing before the motif ends. Refinement sees every row, held out or not. That is safe, as
-nothing here feeds back into a filter or a p-value.
+stops growing before the motif ends. The motif that is reported is refined on every row, held out
+or not. That is safe, as it feeds back into no filter and no p-value.
 """
 
 from typing import NamedTuple
@@ -100,10 +100,7 @@ class Refiner:
         return counts / counts.sum(axis=1, keepdims=True)
 
     def _weights(self, counts: Array) -> Array:
-        """Log-odds, shifted and scaled into the scanner's range."""
-        odds = np.log(self._matrix(counts) / self._background)
-        odds -= odds.min(axis=1, keepdims=True)
-        return odds / max(odds.max(), 1e-9)
+        return scan_weights(np.log(self._matrix(counts) / self._background))
 
     def _resembles(self, motif: Motif) -> bool:
         both = self._options.both_strands
@@ -127,6 +124,12 @@ class Refiner:
         masked = Sequences(np.where(self._covered(), np.uint8(N), whole.letters), whole.starts)
         widths = options.min_width, options.max_width
         return engine.scanner(masked, options, widths, engine.prefers_torch(whole, options))
+
+
+def scan_weights(odds: Array) -> Array:
+    """Log-odds, shifted and scaled into the scanner's range."""
+    shifted = odds - odds.min(axis=1, keepdims=True)
+    return shifted / max(shifted.max(), 1e-9)
 
 
 def _choose_sites(
