@@ -163,7 +163,7 @@ def real_power(data: Path) -> Iterator[Cell]:
 
 def paper() -> Iterator[Cell]:
     """The paper's experiment, with its sampler, its joint conditioning and its 100 sets."""
-    common = {"motifs": 2, "condition": "joint", "replicates": 2000, "burn_in": 50, **WIDTH_8}
+    common = {"motifs": 2, "condition": "joint", "replicates": 1000, "burn_in": 25, **WIDTH_8}
     tests: dict[str, dict[str, Any]] = {
         f"{null}, {bins} bins": {"method": "conditional", "null": null, "bins": bins}
         for null in ("center", "best")

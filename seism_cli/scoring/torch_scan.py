@@ -89,23 +89,23 @@ class TorchScanner:
 
     @single_threaded
     def activation(self, z: Array) -> Array:
-        return self._activate(z)[0].cpu().numpy()
+        return self._activate(self.scoring, z)[0].cpu().numpy()
 
     @single_threaded
-    def evaluate(self, z: Array, residual: Array) -> tuple[float, Array]:
+    def evaluate(self, scoring: Scoring, z: Array, residual: Array) -> tuple[float, Array]:
         """The score of z, and its gradient: ∂aᵢ/∂z = aᵢ (uᵢ - z) / ω² at each best window."""
-        activation, entries = self._activate(z)
+        activation, entries = self._activate(scoring, z)
         y = self.tensor(residual)
         centred = activation - activation.mean()
         dot = centred @ y
-        coefficient = dot / formulas.denominator(self.scoring, centred @ centred, len(y))
-        weight = formulas.score_slope(self.scoring, coefficient, centred, y) * activation
+        coefficient = dot / formulas.denominator(scoring, centred @ centred, len(y))
+        weight = formulas.score_slope(scoring, coefficient, centred, y) * activation
         pull = torch.bincount(entries.ravel(), weight.repeat(len(z)), minlength=z.size)
         gradient = pull.view(-1, 4) - weight.sum() * self.tensor(z)
-        gradient /= formulas.squared_bandwidth(self.scoring, len(z))
+        gradient /= formulas.squared_bandwidth(scoring, len(z))
         return float(coefficient * dot), gradient.cpu().numpy()
 
-    def _activate(self, z: Array) -> tuple[torch.Tensor, torch.Tensor]:
+    def _activate(self, scoring: Scoring, z: Array) -> tuple[torch.Tensor, torch.Tensor]:
         """Activations, and the entries of the flattened z under each best window, (width, n)."""
         width = len(z)
         sites = self._best_sites(z)
@@ -117,7 +117,7 @@ class TorchScanner:
         letters = self._letters.index_select(0, index.clamp_(max=len(self._letters) - 1).ravel())
         entries = ((letters.view(width, -1) & 3) ^ (3 * reverse)) + 4 * column
         match = self.tensor(z).ravel().index_select(0, entries.ravel()).view(width, -1).sum(0)
-        exponent = formulas.log_activation(self.scoring, width, float((z * z).sum()), match)
+        exponent = formulas.log_activation(scoring, width, float((z * z).sum()), match)
         return torch.where(present, exponent.exp(), 0.0), entries
 
     def _best_sites(self, weights: Array) -> torch.Tensor:

@@ -51,9 +51,9 @@ def _search(
 
 
 @overload(optimiser.evaluate)
-def _evaluate(engine, z, residual):  # type: ignore[no-untyped-def]  # numba compares signatures
-    return lambda engine, z, residual: compiled_scan.evaluate(
-        engine.layout, engine.scoring, z, residual
+def _evaluate(engine, scoring, z, residual):  # type: ignore[no-untyped-def]  # numba compares signatures
+    return lambda engine, scoring, z, residual: compiled_scan.evaluate(
+        engine.layout, scoring, z, residual
     )
 
 

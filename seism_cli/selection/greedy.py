@@ -17,7 +17,8 @@ from seism_cli.sequences import Array, Sequences
 Search = Callable[[Array], tuple[float, Array, Array, Array]]
 
 _SIMILAR = 0.7
-_LEFTOVER = 0.15  # the share of a motif's score that its filter can leave to a copy
+_LEFTOVER = 0.1  # the share of a motif's score that its filter can leave to a copy
+_OVERLAP = 3
 _MOST_COPIES = 12
 
 
@@ -101,12 +102,12 @@ def activations_of(filters: Sequence[Filter]) -> list[Array]:
 def _same_sites(new: Filter, old: Filter) -> bool:
     """Whether the new filter's strongest sites keep one distance from the old one's.
 
-    That is how two filters on different parts of a motif show, however unlike they look.
+    That is how two filters on overlapping parts of a motif show, however unlike they look.
     """
     n = len(new.sites)
     top = max(8, n // 10)
-    reach = len(new.z) + len(old.z)
-    # Twice the distance between centres, capped where the two windows no longer touch.
+    reach = len(new.z) + len(old.z) - 2 * _OVERLAP
+    # Twice the distance between centres, capped where the two windows hardly overlap.
     apart = np.abs((new.sites & -2) - (old.sites & -2) + (len(new.z) - len(old.z)))
     apart = np.minimum(apart, reach + 1)
     rows = np.argsort(-new.activation, kind="stable")[:top]

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from seism_cli.scoring.formulas import Scoring
 from seism_cli.sequences import Array
 
 STEPS, FIRST_STEP = 20, 0.2
 TRIAL_STEPS, TRIAL_STEP = 5, 0.4  # for a start or a width that has rivals
 
 
-def evaluate(engine: Any, z: Array, residual: Array) -> tuple[float, Array]:
+def evaluate(engine: Any, scoring: Scoring, z: Array, residual: Array) -> tuple[float, Array]:
     """The score and its gradient. `compiled_search` gives numba its own version."""
-    return engine.scanner.evaluate(z, residual)
+    return engine.scanner.evaluate(scoring, z, residual)
 
 
 def shortlist(engine: Any, residual: Array) -> Array:
@@ -39,10 +40,10 @@ def project_row(z: Array, row: int) -> None:
 
 
 def climb(
-    engine: Any, z: Array, residual: Array, steps: int, first_step: float
+    engine: Any, scoring: Scoring, z: Array, residual: Array, steps: int, first_step: float
 ) -> tuple[float, Array]:
     """Projected gradient ascent on the log score, with a step that falls to zero. Changes z."""
-    score, gradient = evaluate(engine, z, residual)
+    score, gradient = evaluate(engine, scoring, z, residual)
     for step in range(steps):
         if score <= 0:
             break
@@ -51,7 +52,7 @@ def climb(
             for letter in range(4):
                 z[row, letter] += size * gradient[row, letter]
             project_row(z, row)
-        score, gradient = evaluate(engine, z, residual)
+        score, gradient = evaluate(engine, scoring, z, residual)
     return score, z
 
 
@@ -68,6 +69,8 @@ def resized(z: Array, change: int, at_start: int) -> Array:
 def best_start(engine: Any, residual: Array) -> Array:
     """The best k-mer. Several are compared after a few steps, as a raw score favours short ones."""
     seeds, candidates = engine.seeds, shortlist(engine, residual)
+    both_strands, hsic, ridge, bandwidth, _ = engine.scoring
+    focused = Scoring(both_strands, hsic, ridge, bandwidth, seeds.focus)
     best_score, best = -1.0, np.zeros((0, 4))
     for index in candidates:
         group = 0
@@ -78,7 +81,7 @@ def best_start(engine: Any, residual: Array) -> Array:
             z[row, seeds.letters[index, row]] = 1.0
         if len(candidates) == 1:
             return z
-        score, z = climb(engine, z, residual, TRIAL_STEPS, TRIAL_STEP)
+        score, z = climb(engine, focused, z, residual, TRIAL_STEPS, TRIAL_STEP)
         if score > best_score:
             best_score, best = score, z
     return best
@@ -88,7 +91,9 @@ def find_filter(
     engine: Any, residual: Array, min_width: int, max_width: int
 ) -> tuple[float, Array]:
     """The best filter found for a centred residual, with its score."""
-    score, z = climb(engine, best_start(engine, residual), residual, STEPS, FIRST_STEP)
+    score, z = climb(
+        engine, engine.scoring, best_start(engine, residual), residual, STEPS, FIRST_STEP
+    )
     start_width = len(z)
     for change in (1, -1):
         while len(z) < max_width if change > 0 else len(z) > min_width:
@@ -96,7 +101,9 @@ def find_filter(
             best_score, best = -1.0 if len(z) < min_width else score, z
             for at_start in range(2):
                 start = resized(z, change, at_start)
-                other_score, other = climb(engine, start, residual, TRIAL_STEPS, TRIAL_STEP)
+                other_score, other = climb(
+                    engine, engine.scoring, start, residual, TRIAL_STEPS, TRIAL_STEP
+                )
                 if other_score > best_score:
                     best_score, best = other_score, other
             if len(best) == len(z):

@@ -21,6 +21,7 @@ _ROUNDS = 8
 _WIDE_ROUNDS = 2  # the first ones keep every column, so that a weak second half can emerge
 _COLUMN_COST = 9.35  # χ² with 3 degrees of freedom: 2.5% at each end
 _SPACER_COST = 3.0  # the most that an empty column between informative ones costs
+_FAINT = 0.1  # bits
 _PSEUDOCOUNT = 1.0
 _ALIKE, _SHARED_SITES = 0.6, 0.25
 
@@ -100,7 +101,11 @@ class Refiner:
         return counts / counts.sum(axis=1, keepdims=True)
 
     def _weights(self, counts: Array) -> Array:
-        return scan_weights(np.log(self._matrix(counts) / self._background))
+        """Faint columns get no say in which sites are chosen, or they would confirm themselves."""
+        matrix = self._matrix(counts)
+        bits = information(matrix, self._background)
+        clear = bits >= min(_FAINT, bits.max() / 2)
+        return scan_weights(np.log(matrix / self._background) * clear[:, None])
 
     def _resembles(self, motif: Motif) -> bool:
         both = self._options.both_strands

@@ -17,6 +17,9 @@ from seism_cli.sequences import Array, Sequences
 TABLE_UNIT = 65535
 _TABLE_ENTRIES = 4_000_000
 _SHORTLIST = 4
+# The paper's broad activation follows base composition, which hides weak motifs. A large set has
+# enough close sites to compare its starts with a narrower one.
+_FOCUS = 0.3
 # Longer words are too rare for their presence to tell anything. The search widens them.
 _LONGEST = 8
 
@@ -36,6 +39,7 @@ class Seeds(NamedTuple):
     present: Array  # sequence i holds the k-mers present[offsets[i] : offsets[i + 1]]
     offsets: Array
     keep: int  # how many of each width are scored
+    focus: float  # of the score that compares them
 
 
 def seed_widths(options: Options) -> list[int]:
@@ -57,12 +61,14 @@ def build_seeds(sequences: Sequences, kmers: dict[int, Array], options: Options)
         holders = np.zeros(len(letters))
         np.add.at(holders, present, 1.0)
         weight = 1 / (holders * (1 - holders / n) + 2)
-        return Seeds(*shared, weight, np.empty((0, 0), np.uint16), present, offsets, _SHORTLIST)
+        return Seeds(
+            *shared, weight, np.empty((0, 0), np.uint16), present, offsets, _SHORTLIST, _FOCUS
+        )
     parts = [_activation_table(sequences, k, codes, scoring) for k, codes in kmers.items()]
     table = np.ascontiguousarray(np.concatenate(parts, axis=1))
     spread = table.var(axis=0) * (n / TABLE_UNIT**2)
     weight = 1 / formulas.denominator(scoring, spread, n)
-    return Seeds(*shared, weight, table, np.empty(0, np.uint32), np.empty(0, np.int64), 1)
+    return Seeds(*shared, weight, table, np.empty(0, np.uint32), np.empty(0, np.int64), 1, 1.0)
 
 
 def kmer_activations(scoring: Scoring, k: int) -> Array:

@@ -18,6 +18,7 @@ class TorchSearch:
 
     def __init__(self, scanner: TorchScanner, seeds: Seeds, widths: tuple[int, int]) -> None:
         self.scanner, self.seeds, self._widths = scanner, seeds, widths
+        self.scoring = scanner.scoring
         self._table = scanner.tensor(seeds.table.astype(np.float64))
         self._present = scanner.tensor(seeds.present.view(np.int32))
 
