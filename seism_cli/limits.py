@@ -27,6 +27,15 @@ def run_bytes(sequences: int, bases: int) -> int:
     return PROCESS_BYTES + BYTES_A_SEQUENCE * sequences + BYTES_A_BASE * bases
 
 
+def worker_bytes(bases: int) -> int:
+    return (200 << 20) + 3 * BYTES_A_BASE * bases
+
+
+def fitting(each: int) -> int:
+    """How many workers of this size fit beside the main process."""
+    return (allotted_memory() - PROCESS_BYTES) // each
+
+
 def require_room(source: str, sequences: int, bases: int) -> None:
     cure = "use fewer or shorter sequences (for regions of a genome, give a BED file and --genome)"
     if sequences + bases > MAX_BASES:

@@ -106,7 +106,7 @@ class Options:
     )  # fmt: skip
     bins: int = _option(2, "Test", "Bins a coordinate in a mesh.", int, _TESTING, limits=(1, 100))
     replicates: int = _option(
-        4000, "Test", "Null replicates a motif.", int, _TESTING, limits=(1, 10_000_000)
+        10_000, "Test", "Null replicates a motif.", int, _TESTING, limits=(1, 10_000_000)
     )
     burn_in: int | None = _option(
         None, "Test", "Unrecorded steps at the start of each arm of the chain.", int, _TESTING,
@@ -186,7 +186,7 @@ class Options:
 
 def flag(name: str) -> str:
     """An option's spelling on the command line."""
-    return "--" + name.replace("_", "-")
+    return "-k" if name == "k" else "--" + name.replace("_", "-")
 
 
 def options_of(command: str) -> list[Field[Any]]:

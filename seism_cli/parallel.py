@@ -13,9 +13,8 @@ from seism_cli.checkpoint import Checkpoint
 from seism_cli.errors import SeismError
 from seism_cli.journal import Journal
 from seism_cli.options import Options
-from seism_cli.resources import allotted_cpus
+from seism_cli.resources import THREAD_SETTINGS, allotted_cpus
 
-THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _POOL_ATTEMPTS = 3
 _PATIENCE = 600  # seconds that a Dask cluster may have no worker
 

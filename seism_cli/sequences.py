@@ -40,7 +40,7 @@ class Sequences:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def __getitem__(self, index: int) -> Array:
+    def __getitem__(self, index: int | np.integer[Any]) -> Array:
         return self.letters[self.starts[index] : self.starts[index + 1] - 1]
 
     @cached_property

@@ -11,7 +11,7 @@ from seism_cli.counting.builtin import decode
 from seism_cli.dataset import Dataset
 from seism_cli.inference.assumptions import check_chain
 from seism_cli.inference.evidence import Evidence, holm
-from seism_cli.inference.findings import Analysis, Finding, Site
+from seism_cli.inference.findings import Analysis, Finding, KmerTable, Site
 from seism_cli.inference.fixed import fixed_test
 from seism_cli.inference.procedure import Procedure
 from seism_cli.inputs.meme import NamedMotif
@@ -65,7 +65,7 @@ def analyse_selected(procedure: Procedure, runner: Runner | None, journal: Journ
 
 def analyse_kmers(
     dataset: Dataset, options: Options, journal: Journal
-) -> tuple[tuple[Array, Array, Array], Analysis]:
+) -> tuple[KmerTable, Analysis]:
     """Every k-mer's code, count and score; and the test of the best ones."""
     from seism_cli.selection.kmer_scores import kmer_scores
 
@@ -77,7 +77,7 @@ def analyse_kmers(
         for rank, letters in enumerate(decode(codes[best], options.k), 1)
     ]
     analysis = analyse_given(dataset, motifs, options, journal, len(codes))
-    return (codes, counts, scores * dataset.unit**2), analysis
+    return KmerTable(options, codes, counts, scores * dataset.unit**2), analysis
 
 
 def analyse_given(
@@ -144,7 +144,7 @@ def _adjusted(analysis: Analysis) -> Analysis:
     p_values = [evidence.p for _, evidence in tested]
     if analysis.method == "bonferroni":
         adjusted = p_values
-    elif analysis.options.motifs == "auto" and analysis.method != "fixed":
+    elif analysis.stops_by_itself:
         adjusted = list(accumulate(p_values, max))
     else:
         adjusted = holm(p_values)

@@ -79,9 +79,8 @@ def near_duplicates(sequences: Sequences, both_strands: bool) -> tuple[list[tupl
     found: dict[int, int] = {}
     for index in likely[:_MOST_COMPARISONS]:
         row, other = int(rows[index]), int(earlier[index])
-        if row not in found:
-            if votes[index] == _HASHES or _overlap(words(row), words(other)) >= 0.5:
-                found[row] = other
+        if row not in found and _overlap(words(row), words(other)) >= 0.5:
+            found[row] = other
     return sorted(found.items()), len(likely) <= _MOST_COMPARISONS
 
 

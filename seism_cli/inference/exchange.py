@@ -28,7 +28,7 @@ class Exchange:
         if self._nuisance.rank == 1:
             return values
         residual = self._nuisance.residual(values)
-        return self._fit + residual * (self._norm / max(residual @ residual, 1e-300) ** 0.5)
+        return self._fit + residual * (self._norm / max(float(residual @ residual), 1e-300) ** 0.5)
 
     def shuffled(self, rng: np.random.Generator) -> Array:
         """The values in a uniformly random order within each block."""

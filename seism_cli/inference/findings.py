@@ -26,7 +26,15 @@ class Match(NamedTuple):
 
     motif: NamedMotif
     p: float
+    evalue: float
     offset: int
+
+
+class KmerTable(NamedTuple):
+    options: Options
+    codes: Array
+    counts: Array
+    scores: Array | None = None
 
 
 @dataclass(eq=False)
@@ -53,6 +61,11 @@ class Analysis:
     findings: list[Finding]
     journal: Journal
     held_out: Array | None = None
+
+    @property
+    def stops_by_itself(self) -> bool:
+        """Whether the stopping rule of --motifs auto chose how many findings there are."""
+        return self.options.motifs == "auto" and self.method not in ("fixed", "bonferroni")
 
     @property
     def background(self) -> Array:

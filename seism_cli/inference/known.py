@@ -37,8 +37,7 @@ def best_matches(
             known = database[index]
             if both_strands and strands[row, index]:
                 known = known._replace(matrix=reverse_complement(known.matrix))
-            matches.append(
-                Match(known, max(float(p[row, index]), 1e-300), -int(offsets[row, index]))
-            )
+            chance = max(float(p[row, index]), 1e-300)
+            matches.append(Match(known, chance, chance * len(database), -int(offsets[row, index])))
         found.append(matches)
     return found

@@ -39,7 +39,7 @@ def log_upper_tail(a: Array, y: Array, shrink: float = 1.0) -> float:
 
 def _grouped(y: Array) -> tuple[Array, Array, Array]:
     """y's levels, each row's level and their counts. Many distinct values are binned."""
-    levels = np.round(y, 7)
+    levels: Array = np.round(y, 7)
     if len(np.unique(levels)) > 2 * _BINS:
         # Quantiles resolve the bulk, and equal steps keep outliers apart.
         steps = np.arange(1, _BINS) / _BINS

@@ -1,7 +1,6 @@
 """Puts sequences and phenotype together into a Dataset, and checks that it can be analysed."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +21,7 @@ from seism_cli.randomness import stream
 from seism_cli.scoring.projection import Nuisance
 from seism_cli.sequences import Sequences
 
-Source = str | os.PathLike[str] | Mapping[Any, Any] | Any
+Source = Any  # a path, or anything with .items(): a mapping, a Series, a DataFrame
 
 
 def load_sequences(sequences: Source, options: Options) -> Sequences:
@@ -54,7 +53,11 @@ def load_dataset(
     if phenotype is None and options.column is None and options.control is None:
         dataset = _against_shuffles(source, dataset, options, journal)
     limits.require_room(source, len(dataset), dataset.sequences.bases)
-    named = display_name(os.fspath(phenotype)) if _is_path(phenotype) else source
+    named = (
+        display_name(os.fspath(phenotype))
+        if phenotype is not None and _is_path(phenotype)
+        else source
+    )
     return _checked(source, named, dataset, options)
 
 
@@ -170,7 +173,7 @@ def _against_shuffles(source: str, dataset: Dataset, options: Options, journal: 
     _require_enough(source, n, limits.MIN_SEQUENCES)
     limits.require_room(source, 2 * n, 2 * dataset.sequences.bases)
     journal.note(
-        "no phenotype was given: each sequence (1) is compared with a dinucleotide shuffle of itself (0)"
+        "with no phenotype, each sequence (1) is compared with a dinucleotide shuffle of itself (0)"
     )
     return Dataset(
         dataset.ids + [f"shuffled:{name}" for name in dataset.ids],

@@ -59,7 +59,7 @@ class Table:
         raise located(
             self.source,
             None,
-            f"there is no column {quoted(wanted)} (it has {have}); give {option} a name or a number",
+            f"there is no column {quoted(wanted)} (it has {have}); correct {option}",
         )
 
 

@@ -1,5 +1,7 @@
 """Which sequences a split keeps from selection."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from seism_cli.dataset import Sample
@@ -39,7 +41,7 @@ def _tied_rows(sample: Sample, both_strands: bool) -> Array:
     """A group number for each row, shared by identical sequences and by a pair."""
     data, starts = sample.sequences.letters.tobytes(), sample.sequences.starts.tolist()
     complement = bytes(COMPLEMENT).ljust(256)
-    texts = (data[start : end - 1] for start, end in zip(starts, starts[1:]))
+    texts = (data[start : end - 1] for start, end in pairwise(starts))
     if both_strands:
         texts = (min(text, text[::-1].translate(complement)) for text in texts)
     seen: dict[bytes, int] = {}

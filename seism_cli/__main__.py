@@ -1,0 +1,6 @@
+"""`python -m seism_cli`."""
+
+from seism_cli.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="seism")

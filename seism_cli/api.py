@@ -1,0 +1,162 @@
+"""The Python API. Each function's keywords are its command's options, with underscores."""
+
+import inspect
+import io
+import logging
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from seism_cli.inference.findings import Analysis, KmerTable
+from seism_cli.inputs.load import Source
+from seism_cli.journal import Journal
+from seism_cli.options import options_of
+from seism_cli.record import Selection
+from seism_cli.report import tables
+from seism_cli.report.folder import OutputFolder
+from seism_cli.report.meme import meme_text
+from seism_cli.workflow import Workflow
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_TEXT_COLUMNS = ("motif_id", "consensus", "method", "known_id", "known_name", "known_others")
+
+
+class Result:
+    """What `select`, `test` and `run` return."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """`pvalues.tsv`."""
+        import pandas as pd
+
+        return pd.read_csv(
+            io.StringIO(tables.pvalues_text(self._analysis)),
+            sep="\t",
+            dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+            keep_default_na=False,
+            na_values={name: ["NA"] for name in tables.PVALUE_COLUMNS[1:]},
+        )
+
+    @property
+    def sites(self) -> "pd.DataFrame":
+        """`sites.tsv`."""
+        import pandas as pd
+
+        return pd.DataFrame(tables.site_rows(self._analysis), columns=list(tables.SITE_COLUMNS))
+
+    @property
+    def motifs(self) -> "dict[str, pd.DataFrame]":
+        """Each motif's letter probabilities, one row a position."""
+        import pandas as pd
+
+        letters = list(self._analysis.options.alphabet)
+        return {f.id: pd.DataFrame(f.matrix, columns=letters) for f in self._analysis.findings}
+
+    @property
+    def meme(self) -> str:
+        """`motifs.meme`."""
+        return meme_text(self._analysis)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._analysis.journal.warnings)
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._analysis.journal.notes)
+
+    def write(self, output: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the folder that the command would."""
+        with OutputFolder(output, force=force) as folder:
+            folder.publish(self._analysis)
+
+    def _selection(self) -> Selection:
+        analysis = self._analysis
+        held_out = None if analysis.held_out is None else np.flatnonzero(analysis.held_out)
+        filters = [finding.filter for finding in analysis.findings]
+        checksums = analysis.dataset.checksums
+        return Selection(analysis.options, analysis.method, checksums, held_out, filters)
+
+
+@dataclass(frozen=True)
+class KmerResult:
+    """What `kmers` returns. `best` is the test of the best k-mers, given a phenotype."""
+
+    table: "pd.DataFrame"
+    best: Result | None
+
+
+class _Logged(Journal):
+    def show(self, level: str, text: str) -> None:
+        severity = logging.WARNING if level == "warning" else logging.INFO
+        logging.getLogger("seism_cli").log(severity, "%s", text)
+
+
+def _with_options(function: _Function) -> _Function:
+    """Spell out the keywords, for `help` and for editors."""
+    signature = inspect.signature(function)
+    keywords = [
+        inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
+        for option in options_of(function.__name__)
+    ]
+    own = list(signature.parameters.values())[:-1]
+    # pytest would collect a function called test from the user's imports.
+    vars(function).update(
+        __signature__=signature.replace(parameters=own + keywords), __test__=False
+    )
+    return function
+
+
+@_with_options
+def run(sequences: Source, phenotype: Source | None = None, **options: Any) -> Result:
+    """Select motifs, then test them. Nothing is written.
+
+    `sequences` is a path or a mapping of id to sequence. `phenotype` is a path, a mapping or
+    Series of id to value, or a DataFrame.
+    """
+    return Result(Workflow("run", sequences, phenotype, options, _Logged()).select_and_test())
+
+
+@_with_options
+def select(sequences: Source, phenotype: Source | None = None, **options: Any) -> Result:
+    """Select motifs without testing them. The inputs are as for `run`."""
+    return Result(Workflow("select", sequences, phenotype, options, _Logged()).select_and_test())
+
+
+@_with_options
+def test(
+    sequences: Source,
+    phenotype: Source | None = None,
+    *,
+    selection: Result | str | os.PathLike[str] | None = None,
+    motif_file: str | os.PathLike[str] | None = None,
+    **options: Any,
+) -> Result:
+    """Test a `selection` (a result of `select`, or its folder) or the motifs of a MEME file."""
+    stored = selection._selection() if isinstance(selection, Result) else selection
+    return Result(
+        Workflow("test", sequences, phenotype, options, _Logged()).test(stored, motif_file)
+    )
+
+
+@_with_options
+def kmers(sequences: Source, phenotype: Source | None = None, **options: Any) -> KmerResult:
+    """Count k-mers and, given a phenotype, score them and test the best."""
+    found, analysis = Workflow("kmers", sequences, phenotype, options, _Logged()).kmers()
+    return KmerResult(_kmer_frame(found), Result(analysis) if analysis else None)
+
+
+def _kmer_frame(found: KmerTable) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame({"kmer": tables.kmer_words(found), "count": found.counts})
+    return frame if found.scores is None else frame.assign(score=found.scores)

@@ -1,0 +1,30 @@
+"""Messages and progress, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from seism_cli.journal import Journal
+
+
+class Console(Journal):
+    def __init__(self, quiet: bool) -> None:
+        super().__init__()
+        self._quiet = quiet
+
+    def show(self, level: str, text: str) -> None:
+        if level == "warning" or not self._quiet:
+            click.echo(f"seism: {level}: {text}", err=True)
+
+    @contextmanager
+    def progress(self, label: str, total: int) -> Iterator[Callable[[int], object]]:
+        if self._quiet or not sys.stderr.isatty():
+            yield lambda amount: None
+            return
+        from tqdm import tqdm
+
+        shape = "{desc}: {percentage:3.0f}% |{bar:25}| {elapsed} gone, {remaining} left"
+        with tqdm(desc=label, total=total, bar_format=shape, leave=False, smoothing=0) as bar:
+            yield bar.update

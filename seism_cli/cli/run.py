@@ -1,0 +1,16 @@
+"""`seism run`."""
+
+from typing import Any
+
+from seism_cli.cli.command import RESUME, command
+from seism_cli.cli.output import deliver
+
+
+@command("seism run sequences.fa phenotype.tsv -o results", RESUME)
+def run(**given: Any) -> None:
+    """Select motifs, then test them.
+
+    SEQUENCES is a FASTA file, and PHENOTYPE a table with an id and a value on each row. With no
+    PHENOTYPE, the sequences are compared with --control or with shuffles of themselves.
+    """
+    deliver("run", lambda flow, checkpoints: (None, flow.select_and_test(checkpoints)), **given)
