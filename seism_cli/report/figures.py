@@ -43,7 +43,7 @@ def _axes(width: float, height: float, left: float, bottom: float) -> tuple[Figu
 def logo(matrix: Array, alphabet: str, span: tuple[int, int] | None = None) -> Figure:
     """Letter heights in bits. `span` is the range of columns to show, counted from the first."""
     first, last = span or (0, len(matrix))
-    figure, axes = _axes(0.7 + 0.33 * (last - first), 1.5, 0.55, 0.3)
+    figure, axes = _axes(0.7 + 0.3 * (last - first), 1.4, 0.55, 0.3)
     heights = matrix * information(matrix, np.full(4, 0.25)).clip(0)[:, None]
     # Placing the glyphs here spares logomaker's table of them, which takes most of its time.
     for position, column in enumerate(heights, 1):
