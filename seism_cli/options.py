@@ -214,6 +214,8 @@ def _checked(option: Field[Any], value: Any) -> Any:
     if isinstance(value, list | tuple):
         value = ",".join(map(str, value))
     value = os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+    if option.name in ("column", "covariates"):  # an ASCII locale leaves their bytes undecoded
+        value = value.encode(errors="surrogateescape").decode(errors="replace")
     if option.name == "adjust":
         value = ",".join(sorted(part.strip() for part in value.lower().split(",")))
     if spec.choices and value not in spec.choices:

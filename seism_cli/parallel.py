@@ -119,7 +119,7 @@ def _dask_client(address: str) -> Any:
     except ImportError as error:
         raise SeismError("--scheduler needs Dask; install seism with its [dask] extra") from error
     try:
-        return distributed.Client(address, timeout=10, set_as_default=False)
+        return distributed.Client(address, timeout=10)
     except (OSError, ValueError) as error:
         raise SeismError(
             f"no Dask scheduler answers at {address}; give an address such as tcp://HOST:8786"

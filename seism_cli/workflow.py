@@ -74,6 +74,8 @@ class Workflow:
         with threadpool_limits(1):
             procedure = Procedure(dataset, options, method, journal, stored)
             if self._command == "select":
+                if options.motifs == "auto":
+                    journal.note("--motifs auto: seism test will decide how many of these to keep")
                 return self._named(analyse_selected(procedure, None, journal))
             assumptions.check_sampler(dataset, options, method, journal)
             checkpoint = checkpoints and checkpoints(dataset.checksums | options.decisive())

@@ -56,7 +56,7 @@ def rejection_step() -> str:
         phenotypes = rng.standard_normal((3000, n))
         fast = _seconds_each(lambda y, selector=selector: next(selector.filters(y)), phenotypes)
         slow = _seconds_each(plain.select, torch.from_numpy(phenotypes[:50]))
-        # The chain is the same on either loop, so its yield a selection is measured on the fast one.
+        # The chain is the same on either loop, so the fast one measures its yield a selection.
         baseline = _mixing(n, length, "hit-and-run")[1] / slow
         swap, sliced = (_mixing(n, length, sampler)[0] for sampler in ("swap", "slice"))
         rows.append(

@@ -1,5 +1,6 @@
 """Messages and progress, on standard error."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -26,5 +27,9 @@ class Console(Journal):
         from tqdm import tqdm
 
         shape = "{desc}: {percentage:3.0f}% |{bar:25}| {elapsed} gone, {remaining} left"
-        with tqdm(desc=label, total=total, bar_format=shape, leave=False, smoothing=0) as bar:
+        # Some terminals report a size of 0, at which tqdm would draw nothing.
+        size = {"ncols": shutil.get_terminal_size().columns or 80, "nrows": 24}
+        with tqdm(
+            desc=label, total=total, bar_format=shape, leave=False, smoothing=0, **size
+        ) as bar:
             yield bar.update

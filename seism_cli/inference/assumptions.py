@@ -6,7 +6,7 @@ import numpy as np
 
 from seism_cli.counting.builtin import window_codes
 from seism_cli.dataset import Dataset
-from seism_cli.errors import quoted
+from seism_cli.errors import InputError, quoted
 from seism_cli.inference.evidence import Evidence
 from seism_cli.journal import Journal
 from seism_cli.options import Options
@@ -24,12 +24,14 @@ def check_data(dataset: Dataset, options: Options, journal: Journal) -> None:
     sequences, sample = dataset.sequences, dataset.sample
     nuisance = Nuisance.of(sample.covariates)
     residual = nuisance.direction(sample.y)
+    if residual is None:
+        raise InputError("the covariates explain all of the phenotype; adjust for fewer")
     for name, what, values in (
         ("gc", "GC content", sequences.gc),
         ("length", "sequence length", sequences.lengths.astype(float)),
     ):
         direction = nuisance.direction(values)
-        if direction is not None and residual is not None:
+        if direction is not None:
             r = float(direction @ residual) * math.copysign(1, dataset.unit)
             if abs(r) >= max(_STRONG_CORRELATION, _CLEAR_Z / math.sqrt(nuisance.free)):
                 journal.warn(

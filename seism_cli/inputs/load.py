@@ -18,7 +18,6 @@ from seism_cli.inputs.text import display_name, read_lines
 from seism_cli.journal import Journal
 from seism_cli.options import Options
 from seism_cli.randomness import stream
-from seism_cli.scoring.projection import Nuisance
 from seism_cli.sequences import Sequences
 
 Source = Any  # a path, or anything with .items(): a mapping, a Series, a DataFrame
@@ -191,14 +190,11 @@ def _require_enough(source: str, n: int, fewest: int) -> None:
 
 
 def _checked(source: str, table: str, dataset: Dataset, options: Options) -> Dataset:
-    """The dataset with the covariates of --adjust, once it is known to leave something to test."""
+    """The dataset with the covariates of --adjust, if it is large and varied enough."""
     _require_enough(source, len(dataset), limits.MIN_SEQUENCES + len(dataset.covariates))
     if np.ptp(dataset.phenotype) == 0:
         cause = f"the phenotype is constant (always {dataset.phenotype[0]:g})"
         raise located(table, None, f"{cause}; give one that varies between the sequences")
     properties = {"gc": dataset.sequences.gc, "length": dataset.sequences.lengths.astype(float)}
     added = {f"{name} (--adjust)": properties[name] for name in options.adjusted}
-    dataset = replace(dataset, covariates=dataset.covariates | added)
-    if Nuisance.of(dataset.sample.covariates).direction(dataset.sample.y) is None:
-        raise located(table, None, "the covariates explain all of the phenotype; adjust for fewer")
-    return dataset
+    return replace(dataset, covariates=dataset.covariates | added)

@@ -89,7 +89,9 @@ def table_of(phenotype: Any, ids: Collection[str]) -> Table:
     if hasattr(phenotype, "columns"):
         header = ["", *map(text, phenotype.columns)]
         rows = [Row(None, list(map(text, cells))) for cells in phenotype.itertuples(name=None)]
-        return Table("the phenotype", header, rows, _id_column(header, _some(rows), ids))
+        return Table(
+            "the phenotype", header, rows, _id_column("the phenotype", header, _some(rows), ids)
+        )
     if not hasattr(phenotype, "items"):
         raise InputError("the phenotype must be a path, or a mapping or Series of id to value")
     rows = [Row(None, [text(key), text(value)]) for key, value in phenotype.items()]
@@ -147,7 +149,8 @@ def _fit(lines: list[str], delimiter: str, ids: Collection[str]) -> tuple[int, b
 def shape_table(source: str, rows: list[Row], ids: Collection[str], delimiter: str) -> Table:
     if all(len(row.cells) < 2 for row in rows):
         raise located(source, 1, "the table has one column; give an id and a value on each line")
-    column = _id_column(None, rows, ids)
+    matching = _matching_columns(rows, ids)
+    column = matching[0]
     rows = _compacted(rows) if delimiter == "\t" and column == 0 else rows
 
     def known(row: Row) -> bool:
@@ -160,14 +163,14 @@ def shape_table(source: str, rows: list[Row], ids: Collection[str], delimiter: s
     first = rows.index(data[0])
     width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
     at = _header_index(rows[:first], data, column, width)
-    header = None if at is None else _header(source, rows[at], width, column, delimiter)
+    header = None if at is None else _header(source, rows[at], width, matching, delimiter)
     width = len(header) if header else width
     body = [
         Row(row.line, _fitted(source, row, width, delimiter, known(row)))
         for row in rows[0 if at is None else at + 1 :]
         if known(row) or (len(row.cells) > 1 and not row.cells[0].startswith("#"))
     ]
-    column = _id_column(header, body, ids)
+    column = _id_column(source, header, body, ids)
     for row in body:
         row.cells[column] = _as_id(row.cells[column], ids)
     return Table(source, header, body, column, delimiter)
@@ -181,20 +184,28 @@ def _compacted(rows: list[Row]) -> list[Row]:
     return [Row(row.line, [row.cells[0], *(rest or [""])]) for row, rest in zip(rows, filled)]
 
 
-def _id_column(header: list[str] | None, rows: list[Row], ids: Collection[str]) -> int:
-    """The column with the ids. Row numbers can pass for numeric ids, so names break near ties."""
+def _matching_columns(rows: list[Row], ids: Collection[str]) -> list[int]:
+    """The columns that hold about the most known ids. Row numbers can pass for numeric ids."""
     found: dict[int, set[str]] = {}
     for row in rows:
         for column, cell in enumerate(row.cells):
             if cell in ids or (cell[:1] in ">'=" and _as_id(cell, ids) in ids):
                 found.setdefault(column, set()).add(cell)
     most = max(map(len, found.values()), default=0)
-    close = [column for column in sorted(found) if len(found[column]) >= 0.8 * most] or [0]
-    if header is None:
-        return close[0]
-    return max(
-        close, key=lambda i: (bool(_ID_NAME.fullmatch(header[i])), i == 0 and bool(header[i]))
-    )
+    return [column for column in sorted(found) if len(found[column]) >= 0.8 * most] or [0]
+
+
+def _id_column(source: str, header: list[str] | None, rows: list[Row], ids: Collection[str]) -> int:
+    first, *others = _matching_columns(rows, ids)
+    if header is None or not others:
+        return first
+    named = [column for column in (first, *others) if _ID_NAME.fullmatch(header[column])]
+    if named or header[first] or len(header) == 2:
+        return named[0] if named else first
+    if any(row.cells[first] != row.cells[others[0]] for row in rows):
+        cause = f"the ids could be the row names or {quoted(header[others[0]])}"
+        raise located(source, None, f"{cause}; call the right column 'id'")
+    return others[0]
 
 
 def _header_index(above: list[Row], data: list[Row], column: int, width: int) -> int | None:
@@ -232,11 +243,11 @@ def _header_index(above: list[Row], data: list[Row], column: int, width: int) ->
     )
 
 
-def _header(source: str, row: Row, width: int, column: int, delimiter: str) -> list[str]:
+def _header(source: str, row: Row, width: int, matching: list[int], delimiter: str) -> list[str]:
     names = [row.cells[0].lstrip("# "), *row.cells[1:]]
     if len(names) != width - 1:
         return names
-    if column == 0 and _ID_NAME.fullmatch(names[0]):
+    if matching == [0] and _ID_NAME.fullmatch(names[0]):
         if delimiter == ",":
             raise _ragged(source, row.line and row.line + 1, width, len(names), delimiter)
         return [*names, ""]

@@ -129,11 +129,7 @@ def _encoding(name: str, head: bytes) -> str:
 
 
 def read_lines(path: str, expected: Collection[str] = ()) -> list[str]:
-    """All the lines of a file, without their ends.
-
-    A file that is not Unicode does not say which code page it is in. The one that spells most of
-    the `expected` words is taken, and Windows-1252 if none is better.
-    """
+    """All the lines of a file, without their ends. `expected` words help to tell its encoding."""
     data = bytearray()
     with _open_bytes(path) as (stream, encoding):
         while chunk := stream.read(1 << 24):
@@ -145,14 +141,29 @@ def read_lines(path: str, expected: Collection[str] = ()) -> list[str]:
         except UnicodeDecodeError:
             if encoding != "utf-8":
                 raise
-            words = [word for word in expected if not word.isascii()][:50]
-            readings = (
-                data.decode(page, "replace") for page in _CODE_PAGES[: None if words else 1]
-            )
-            text = max(readings, key=lambda reading: sum(word in reading for word in words))
+            text = _from_code_page(data, expected)
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     return clean(text).split("\n")
+
+
+def _from_code_page(data: bytearray, expected: Collection[str]) -> str:
+    """A file does not say which code page it is in: take the one that spells most expected words.
+
+    Lines that are sound UTF-8 stay so, as one stray byte must not garble the rest.
+    """
+
+    def decoded(line: bytearray, page: str) -> str:
+        try:
+            return line.decode()
+        except UnicodeDecodeError:
+            return line.decode(page, "replace")
+
+    words = sorted(word for word in expected if not word.isascii())[:50]
+    lines = data.splitlines(keepends=True)
+    readings = ["".join(decoded(line, _CODE_PAGES[0]) for line in lines)]
+    readings += [data.decode(page, "replace") for page in _CODE_PAGES if words]
+    return max(readings, key=lambda reading: sum(word in reading for word in words))
 
 
 def stream_lines(path: str) -> Iterator[str]:

@@ -62,7 +62,8 @@ def is_number(cell: str) -> bool:
 def is_numeric(cells: Sequence[str]) -> bool:
     """Whether a column is meant as numbers, so that a word in it is a mistake."""
     present = [cell for cell in cells[:2000] if not is_missing(cell)]
-    return 2 * sum(map(is_number, present)) > len(present)
+    numeric = list(filter(is_number, present))
+    return 2 * len(numeric) > len(present) or len(set(numeric)) > max(len(set(present)) / 4, 2)
 
 
 def levels(cells: Sequence[str]) -> dict[str, str]:

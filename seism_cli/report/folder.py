@@ -5,7 +5,6 @@ import fcntl
 import json
 import os
 import shutil
-import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -64,13 +63,13 @@ class OutputFolder:
                     self.path.rmdir()
 
     def checkpoint(self, job: dict[str, Any]) -> Checkpoint:
-        """The checkpoint of `job`, which is its checksums and options."""
+        """The checkpoint of `job`, its checksums and options; empty if it cannot be resumed."""
         checkpoint = Checkpoint(self._checkpoint, job)
         stored = self._stored()
         if self._resume and self._checkpoint.exists():
             checkpoint.load()
         elif self._resume and not self._force and (self.path / TABLE_FILE).exists():
-            if stored.get("tested"):
+            if job and stored.get("tested") and stored["method"] != "fixed":
                 require_same_job(self.path, stored["checksums"] | stored["options"], job)
                 raise AlreadyFinished
             if not self._completes_selection():
@@ -96,9 +95,8 @@ class OutputFolder:
             names.sort(key=lambda name: name == Path(TABLE_FILE))
             earlier = dict.fromkeys((*self._earlier(), *names))
             moves = [(self.path / n, old / n) for n in earlier if (self.path / n).is_file()]
-            with _uninterrupted():
-                _move_all(moves + [(new / name, self.path / name) for name in names])
-                self._checkpoint.unlink(missing_ok=True)
+            _move_all(moves + [(new / name, self.path / name) for name in names])
+            self._checkpoint.unlink(missing_ok=True)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -167,15 +165,6 @@ class OutputFolder:
         logos = [f"{logo_name(each)}.{kind}" for each in ids for kind in ("png", "svg")]
         logos += [file.name for file in (self.path / LOGO_FOLDER).glob("kmer_[0-9]*.[ps][nv]g")]
         return [*map(Path, RESULT_FILES), *(Path(LOGO_FOLDER, name) for name in logos)]
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM))
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:

@@ -1,0 +1,82 @@
+import errno
+import resource
+import shutil
+from pathlib import Path
+
+import pytest
+
+import seism_cli
+from seism_cli.report.folder import OutputFolder
+from tests.helpers import CONTINUOUS, QUICK, contents, seism
+
+
+@pytest.fixture
+def earlier(result_folder, tmp_path):
+    return Path(shutil.copytree(result_folder, tmp_path / "out"))
+
+
+def test_the_files_of_a_run(result_folder):
+    logos = [f"logos/motif_{n}.{kind}" for n in (1, 2, 3) for kind in ("png", "svg")]
+    others = "filters.meme motifs.meme pvalues.tsv report.html selection.json sites.tsv"
+    assert sorted(contents(result_folder)) == sorted([*logos, *others.split()])
+
+
+def test_force_replaces_a_result_and_nothing_else(earlier):
+    before, result = contents(earlier), seism_cli.select(*CONTINUOUS, motifs=1)
+    with pytest.raises(seism_cli.SeismError, match="--force"):
+        result.write(earlier)
+    assert contents(earlier) == before
+    (earlier / "logos" / "mine.png").write_text("mine")
+    result.write(earlier, force=True)
+    assert sorted(f.name for f in (earlier / "logos").iterdir()) == [
+        "mine.png",
+        "motif_1.png",
+        "motif_1.svg",
+    ]
+
+
+def test_a_full_disk_leaves_the_earlier_result_whole(earlier):
+    def small_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    before = contents(earlier)
+    done = seism(
+        "run",
+        *CONTINUOUS,
+        *QUICK,
+        "--seed",
+        1,
+        "-o",
+        earlier,
+        "--force",
+        status=1,
+        preexec_fn=small_files,
+    )
+    assert "free some space" in done.stderr
+    assert {k: v for k, v in contents(earlier).items() if k != "checkpoint.jsonl"} == before
+
+
+def test_a_failure_while_moving_files_is_undone(earlier, monkeypatch):
+    before, rename = contents(earlier), Path.rename
+
+    def failing(source, target):
+        if source.parts[-2:] == ("new", "sites.tsv"):
+            raise OSError(errno.EIO, "Input/output error")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", failing)
+    with pytest.raises(seism_cli.SeismError, match="cannot write"):
+        seism_cli.select(*CONTINUOUS, motifs=1).write(earlier, force=True)
+    assert contents(earlier) == before
+
+
+def test_a_second_run_on_one_folder_is_refused(tmp_path):
+    with OutputFolder(tmp_path):
+        done = seism("run", *CONTINUOUS, "-o", tmp_path, "--force", status=1)
+    assert "another seism run" in done.stderr
+
+
+def test_an_unwritable_folder_is_refused_before_any_work(tmp_path):
+    (tmp_path / "file").touch()
+    done = seism("run", *CONTINUOUS, "-o", tmp_path / "file" / "out", status=1)
+    assert done.stderr.count("\n") == 1 and "cannot write to" in done.stderr
