@@ -97,15 +97,13 @@ def calibration(data: Path | None) -> Iterator[Cell]:
         for kind in ("Gaussian", "labels", "counts"):
             draw = partial(scenarios.gc_driven, kind=kind, n=n, length=length)
             yield from each(f"driven by GC, --adjust gc, {kind}, n = {n}", draw, WIDTH_8)
+    # The hardest case: the label is a weak site itself, and the set resolves any leftover.
+    draw = partial(scenarios.labelled_signal, n=1000, length=50, bits=10)
+    row = "second motif beside a real one, labels, n = 1000"
+    yield Cell("calibration", row, "split", draw, {"method": "split"}, motif=1)
     for n in (15, 50):
         draw = partial(scenarios.shuffled, n=n, length=50)
         yield from each(f"{n} sequences against their shuffles", draw, WIDTH_8)
-
-
-def leftover() -> Iterator[Cell]:
-    """The hardest case for a second motif: a large set whose label is a weak site itself."""
-    draw = partial(scenarios.labelled_signal, n=600, length=50, bits=10)
-    yield Cell("limits", "n = 600", "split", draw, {"method": "split"}, motif=1, null=False)
 
 
 def variants() -> Iterator[Cell]:
@@ -155,7 +153,7 @@ def real_power(data: Path) -> Iterator[Cell]:
         draw = partial(scenarios.subsample, data=data, n=n)
         yield from _each_method("real power", f"n = {n}", draw, {}, null=False)
     draw = partial(scenarios.subsample, data=data, n=60)
-    for bins, replicates in ((2, 250), (2, 1000), (2, 4000), (2, 8000), (3, 1000), (4, 1000)):
+    for bins, replicates in ((2, 250), (2, 1000), (2, 10_000), (3, 1000)):
         options = {"method": "conditional", "bins": bins, "replicates": replicates}
         column = f"{bins} bins, {replicates} replicates"
         yield Cell("defaults", "real, n = 60", column, draw, options, null=False)
@@ -184,4 +182,4 @@ def paper() -> Iterator[Cell]:
 def all_cells(data: Path | None) -> list[Cell]:
     real = real_power(data) if data else ()
     groups = power(), calibration(data), real, automatic_count(), split_tail(), variants()
-    return [cell for group in (*groups, leftover(), paper()) for cell in group]
+    return [cell for group in (*groups, paper()) for cell in group]

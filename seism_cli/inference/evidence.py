@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Evidence:
     acceptance: float | None = None
     at_floor: bool = False
     counted_p: float | None = None  # where p is a share of replicates, that share exactly
+    tests: int = 1  # what that share was multiplied by
 
     @classmethod
     def counted(
@@ -39,7 +40,9 @@ class Evidence:
 
     def times(self, tests: int) -> "Evidence":
         """The evidence after Bonferroni's correction for a number of tests."""
-        return Evidence(min(self.log10_p + math.log10(tests), 0.0), self.statistic, self.null)
+        log10_p = min(self.log10_p + math.log10(tests), 0.0)
+        counted = self.counted_p and min(self.counted_p * tests, 1.0)
+        return replace(self, log10_p=log10_p, counted_p=counted, tests=self.tests * tests)
 
     @property
     def p(self) -> float:
@@ -49,7 +52,7 @@ class Evidence:
     def monte_carlo_error(self) -> float | None:
         if not self.effective_size:
             return None
-        return math.sqrt(self.p * (1 - self.p) / self.effective_size)
+        return math.sqrt(self.p * (self.tests - self.p) / self.effective_size)
 
 
 UNTESTABLE = Evidence(0.0, 0.0, np.empty(0))

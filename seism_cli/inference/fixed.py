@@ -48,8 +48,8 @@ def fixed_test(
             break
     p, null = stopped_p(null, statistic, _ENOUGH)
     if reaches(null, statistic).sum() >= _FEWEST_HITS:
-        return Evidence.counted(min(tails * p, 1.0), statistic, null)
-    return Evidence(min(log_p / math.log(10), math.log10(p)) + math.log10(tails), statistic, null)
+        return Evidence.counted(p, statistic, null).times(tails)
+    return Evidence(min(log_p / math.log(10), math.log10(p)), statistic, null).times(tails)
 
 
 def _shrink(a: Array, residual: Array, y: Array, nuisance: Nuisance) -> float:

@@ -139,7 +139,10 @@ class Procedure:
         # The selection part has fixed the direction of the effect, so this test is one-sided.
         activation, y = self.activations[index][rows], self.dataset.sample.y[rows]
         rng = stream(self.options.seed, "split test", index)
-        return fixed_test(activation, y, self.nuisance(index, rows), self.sign(index), rng)
+        evidence = fixed_test(activation, y, self.nuisance(index, rows), self.sign(index), rng)
+        # What the adjustment misses of an earlier motif always pushes a later one the way it was
+        # selected. Later motifs give up the gain of one side, as a margin against that.
+        return evidence.times(2) if index else evidence
 
     @cached_property
     def _part(self) -> Sample:
@@ -164,8 +167,10 @@ class Procedure:
         for due in range(len(self._occupancies), index + 1):
             nuisance = self.nuisance(due, self.selecting)
             motif = self._refiner.refine(self.filters[due].z, nuisance, self.sign(due))
-            both = self.options.both_strands
-            self._occupancies.append(occupancy(motif, self._part.sequences, self.scanner, both))
+            residual, refiner = nuisance.residual(self._part.y), self._refiner
+            self._occupancies.append(
+                occupancy(motif, refiner.scanner, residual, self.scanner, refiner.background)
+            )
         return self._occupancies[index]
 
     def _select_on_all(self) -> Iterator[StoredFilter]:

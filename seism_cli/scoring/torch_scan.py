@@ -154,7 +154,7 @@ class TorchScanner:
         first, second, third = np.moveaxis(columns.reshape(2, -1, 3, 5), 2, 0)
         triples = first[..., None, None] + second[:, :, None, :, None] + third[:, :, None, None]
         triples = np.maximum(triples.reshape(2, -1, 125), _HAS_N)
-        halves = self.tensor(triples.transpose(1, 2, 0))
-        left = halves[0::2].repeat(1, 1, 125)
-        tables = left + halves[1::2].view(-1, 1, 250)
-        return list(tables.view(len(tables), -1).view(torch.int64))
+        halves = np.ascontiguousarray(triples.transpose(1, 2, 0))
+        tables = np.repeat(halves[0::2].view(np.int64), 125, axis=2).view(np.int32)
+        tables += halves[1::2].reshape(-1, 1, 250)
+        return list(self.tensor(tables.view(np.int64).reshape(len(tables), -1)))

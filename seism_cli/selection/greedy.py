@@ -16,9 +16,9 @@ from seism_cli.sequences import Array, Sequences
 # A residual in; the score, the filter, its sites and its activation out.
 Search = Callable[[Array], tuple[float, Array, Array, Array]]
 
-_SIMILAR = 0.7
+_SIMILAR = 0.7  # see `motif.similarity`
 _LEFTOVER = 0.1  # the share of a motif's score that its filter can leave to a copy
-_OVERLAP = 3
+_OVERLAP = 3  # columns
 _MOST_COPIES = 12
 
 

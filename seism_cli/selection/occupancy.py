@@ -6,23 +6,61 @@ where any filter that overlaps the motif a little picks it up and looks signific
 
 import numpy as np
 
+from seism_cli.scoring.projection import Nuisance
 from seism_cli.scoring.tiles import Scanner
 from seism_cli.selection.refine import Motif, scan_weights
-from seism_cli.sequences import Array, Sequences
+from seism_cli.sequences import Array
 
 _ROWS_A_COLUMN = 30
+_ROWS_TO_REFIT = 200
+_REFITS = 5
+_PRIOR = 4.0  # the precision with which each log-odds is held near its estimate from the sites
 
 
 def occupancy(
-    motif: Motif, fitted_on: Sequences, scanner: Scanner, both_strands: bool
+    motif: Motif, fitting: Scanner, residual: Array, scanner: Scanner, background: Array
 ) -> list[Array]:
-    """Soft indicators that a sequence holds a site, at a few thresholds, for the scanner's rows."""
+    """Soft indicators that a sequence holds a site, at a few thresholds, for `scanner`'s rows.
+
+    The motif and the residual belong to the rows of `fitting`.
+    """
     width = len(motif.matrix)
-    odds = np.log(motif.matrix / fitted_on.background(both_strands))
-    threshold = odds[np.arange(width), fitted_on.windows(motif.sites, width)].sum(axis=1).min()
-    sites = scanner.best_sites(scan_weights(odds))
-    letters = scanner.sequences.windows(sites[sites >= 0], width)
-    margin = np.full(len(sites), -np.inf)
-    margin[sites >= 0] = odds[np.arange(width), letters].sum(axis=1) - threshold
-    shifts = (0, -2, 2, 4)[: max(len(fitted_on) // _ROWS_A_COLUMN, 1)]
+    odds = np.log(motif.matrix / background)
+    odds -= (
+        odds[np.arange(width), fitting.sequences.windows(motif.sites, width)].sum(axis=1).min()
+        / width
+    )
+    if len(residual) >= _ROWS_TO_REFIT:
+        odds = _refitted(odds, fitting, residual)
+    margin = _margins(odds, scanner)[0]
+    shifts = (0, -2, 2, 4)[: max(len(residual) // _ROWS_A_COLUMN, 1)]
     return [np.tanh((margin - shift) / 2) for shift in shifts]
+
+
+def _margins(odds: Array, scanner: Scanner) -> tuple[Array, Array]:
+    """How far each sequence's best window is above the threshold, and that window's letters."""
+    sites = scanner.best_sites(scan_weights(odds))
+    letters = scanner.sequences.windows(np.maximum(sites, 0), len(odds)) & 3
+    return np.where(sites < 0, -np.inf, odds[np.arange(len(odds)), letters].sum(axis=1)), letters
+
+
+def _refitted(start: Array, scanner: Scanner, y: Array) -> Array:
+    """Gauss-Newton steps on y ≈ a + b·tanh(margin / 2).
+
+    Sites above a threshold make a matrix too sharp, and a large set resolves that error.
+    """
+    odds = start
+    for _ in range(_REFITS):
+        margin, letters = _margins(odds, scanner)
+        level = np.tanh(margin / 2)
+        known = Nuisance.of(level[:, None])
+        slope, rest = Nuisance.of(np.empty((len(y), 0))).slope(level, y), known.residual(y)
+        one_hot = (letters[:, :, None] == np.arange(4)).reshape(len(y), -1)
+        effects = one_hot * (slope * (1 - level**2) / 2)[:, None]
+        effects -= known.rows.T @ (known.rows @ effects)
+        prior = _PRIOR * float(rest @ rest) / len(y) + 1e-9
+        pull = effects.T @ rest + prior * (start - odds).ravel()
+        odds = odds + np.linalg.solve(
+            effects.T @ effects + prior * np.eye(odds.size), pull
+        ).reshape(-1, 4)
+    return odds

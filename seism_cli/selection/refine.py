@@ -21,6 +21,7 @@ _ROUNDS = 8
 _WIDE_ROUNDS = 2  # the first ones keep every column, so that a weak second half can emerge
 _COLUMN_COST = 9.35  # χ² with 3 degrees of freedom: 2.5% at each end
 _SPACER_COST = 3.0  # the most that an empty column between informative ones costs
+_ENOUGH_SITES = 1000  # more would make any trace of a bias in the flanks significant
 _FAINT = 0.1  # bits
 _PSEUDOCOUNT = 1.0
 _ALIKE, _SHARED_SITES = 0.6, 0.25
@@ -36,8 +37,8 @@ class Refiner:
     """Refines filters in order of selection, each apart from the motifs before it."""
 
     def __init__(self, sample: Sample, options: Options, scanner: Scanner) -> None:
-        self._sample, self._options, self._scanner = sample, options, scanner
-        self._background = sample.sequences.background(options.both_strands)
+        self._sample, self._options, self.scanner = sample, options, scanner
+        self.background = sample.sequences.background(options.both_strands)
         self._earlier: list[Motif] = []
 
     def refine(self, z: Array, nuisance: Nuisance, sign: float) -> Motif:
@@ -45,11 +46,11 @@ class Refiner:
         y = sign * self._sample.y
         # Without this, a phenotype that follows GC content pulls every motif towards G and C.
         residual = nuisance.plus([self._sample.sequences.gc]).residual(y)
-        motif = self._iterate(self._scanner, z, y, residual)
+        motif = self._iterate(self.scanner, z, y, residual)
         if motif and self._repeats(motif):
             motif = self._iterate(self._masked_scanner(), z, y, residual)
         if not motif or self._resembles(motif):
-            motif = self._estimate(self._scanner, z, y, residual)
+            motif = self._estimate(self.scanner, z, y, residual)
         assert motif, "a selected filter has a window"
         self._earlier.append(motif)
         return motif
@@ -57,7 +58,7 @@ class Refiner:
     def locate(self, z: Array, nuisance: Nuisance, sign: float) -> Motif:
         """The sites of a given motif, which stays as it is."""
         y = sign * self._sample.y
-        rows, sites, _ = _choose_sites(self._scanner, z, y, nuisance.residual(y))
+        rows, sites, _ = _choose_sites(self.scanner, z, y, nuisance.residual(y))
         return Motif(z, rows, sites)
 
     def _iterate(self, scanner: Scanner, z: Array, y: Array, residual: Array) -> Motif | None:
@@ -75,10 +76,10 @@ class Refiner:
             flank = max(widest - len(weights), 0) + 2
             counts = _counts(scanner.sequences.windows(sites, len(weights), flank), shares)
             # Flanks are judged against their own sequences, whose composition is not the motif's.
-            local = shares @ sequences.composition[rows] + self._background
+            local = shares @ sequences.composition[rows] + self.background
             local = local + local[::-1] if options.both_strands else local
             evidence = counts.sum(axis=1) * information(self._matrix(counts), local / local.sum())
-            evidence *= 2 * np.log(2)
+            evidence *= 2 * np.log(2) * min(_ENOUGH_SITES / shares.sum(), 1)
             gain = evidence if wide else np.maximum(evidence - _COLUMN_COST, -_SPACER_COST)
             first, last = _best_span(gain, anchor + flank, options.min_width, widest)
             anchor += flank - first
@@ -97,15 +98,15 @@ class Refiner:
         return Motif(self._matrix(counts), rows, sites)
 
     def _matrix(self, counts: Array) -> Array:
-        counts = counts + _PSEUDOCOUNT * self._background
+        counts = counts + _PSEUDOCOUNT * self.background
         return counts / counts.sum(axis=1, keepdims=True)
 
     def _weights(self, counts: Array) -> Array:
         """Faint columns get no say in which sites are chosen, or they would confirm themselves."""
         matrix = self._matrix(counts)
-        bits = information(matrix, self._background)
+        bits = information(matrix, self.background)
         clear = bits >= min(_FAINT, bits.max() / 2)
-        return scan_weights(np.log(matrix / self._background) * clear[:, None])
+        return scan_weights(np.log(matrix / self.background) * clear[:, None])
 
     def _resembles(self, motif: Motif) -> bool:
         both = self._options.both_strands

@@ -74,3 +74,10 @@ def test_held_out_phenotypes_cannot_move_a_filter():
         procedure.select(3)
         filters.append([found.z.tolist() for found in procedure.filters])
     assert filters[0] == filters[1]
+
+
+def test_a_huge_set_keeps_the_true_width_and_finds_a_second_motif():
+    effects = {"TGACGCAT": 1, "CCTTAAGC": 0.1}
+    result = seism_cli.run(*planted(0, 30_000, 70, effects, fidelity=0.9), motifs=2)
+    assert result.table.width[0] == 8
+    assert all(likeness(result, word, index) > 0.9 for index, word in enumerate(effects))
