@@ -2,8 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -43,13 +43,21 @@ class _OptionalCache(FunctionCache):
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """Make an entry point from Python, which releases the GIL."""
     entry = numba.njit(nogil=True, error_model="numpy")(function)
-    if folder := cache_folder():
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-        try:
+    if cache_folder():
+        with caching():
             entry._cache = _OptionalCache(function)
-        finally:
-            numba.config.CACHE_DIR = previous
     return entry
+
+
+@contextmanager
+def caching() -> Iterator[None]:
+    """Functions that are defined in here are cached in our folder."""
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = cache_folder() or previous
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = previous
 
 
 @cache

@@ -1,5 +1,6 @@
 """Runs tasks here, in a process pool or on Dask. Where a task runs never changes its result."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -31,7 +32,7 @@ class Task(NamedTuple):
 Backend = Callable[[Sequence[Task]], Iterator[tuple[Task, Any]]]
 
 
-def _run_here(tasks: Sequence[Task]) -> Iterator[tuple[Task, Any]]:
+def run_here(tasks: Sequence[Task]) -> Iterator[tuple[Task, Any]]:
     for task in tasks:
         yield task, task.function(*task.arguments)
 
@@ -39,7 +40,7 @@ def _run_here(tasks: Sequence[Task]) -> Iterator[tuple[Task, Any]]:
 class Runner:
     """Gives tasks to a backend, except those that a checkpoint already holds."""
 
-    def __init__(self, backend: Backend = _run_here, checkpoint: Checkpoint | None = None) -> None:
+    def __init__(self, backend: Backend = run_here, checkpoint: Checkpoint | None = None) -> None:
         self._backend, self._checkpoint = backend, checkpoint
 
     def map(self, tasks: Sequence[Task], advance: Callable[[int], object]) -> list[Any]:
@@ -62,10 +63,12 @@ def open_backend(options: Options, jobs: int, journal: Journal) -> Iterator[Back
     elif jobs > 1:
         yield lambda tasks: _run_in_pool(jobs, tasks, journal)
     else:
-        yield _run_here
+        yield run_here
 
 
 def requested_jobs(options: Options) -> int:
+    if multiprocessing.current_process().daemon:  # a worker of the user's own pool has no children
+        return 1
     return options.jobs or allotted_cpus()
 
 

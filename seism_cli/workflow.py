@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +23,7 @@ from seism_cli.inputs.meme import NamedMotif, read_known, read_motifs_to_test
 from seism_cli.inputs.selection_file import read_selection
 from seism_cli.journal import Journal
 from seism_cli.options import parse_options
-from seism_cli.parallel import Runner, open_backend, requested_jobs
+from seism_cli.parallel import Backend, Runner, open_backend, requested_jobs, run_here
 from seism_cli.record import Selection
 
 Checkpoints = Callable[[dict[str, Any]], Checkpoint]
@@ -81,8 +82,7 @@ class Workflow:
             checkpoint = checkpoints and checkpoints(dataset.checksums | options.decisive())
             if checkpoint and checkpoint.results:
                 journal.show("note", f"resuming after {len(checkpoint.results)} finished tasks")
-            local = options if method != "split" else replace(options, scheduler=None)
-            with open_backend(local, self._jobs(dataset, method), journal) as backend:
+            with self._backend(dataset) as backend:
                 analysis = analyse_selected(procedure, Runner(backend, checkpoint), journal)
         return self._named(analysis)
 
@@ -131,17 +131,18 @@ class Workflow:
         assumptions.check_data(dataset, options, self._journal)
         return dataset
 
-    def _jobs(self, dataset: Dataset, method: str) -> int:
-        if method == "split":
-            return 1
-        each = limits.worker_bytes(dataset.sequences.bases)
-        if self.options.jobs is None:
-            return max(min(requested_jobs(self.options), limits.fitting(each)), 1)
-        if self.options.jobs > 1 and not self.options.scheduler:
-            limits.require_memory(
-                each * self.options.jobs, f"--jobs {self.options.jobs}", "lower --jobs"
-            )
-        return self.options.jobs
+    def _backend(self, dataset: Dataset) -> AbstractContextManager[Backend]:
+        options = self.options
+        if options.method == "split":
+            if options.scheduler:
+                self._journal.note("--scheduler is not used: the split test has no replicates")
+            return nullcontext(run_here)
+        jobs, each = requested_jobs(options), limits.worker_bytes(dataset.sequences.bases)
+        if options.jobs is None:
+            jobs = min(jobs, limits.fitting(each))
+        elif jobs > 1 and not options.scheduler:
+            limits.require_memory(each * jobs, f"--jobs {jobs}", "lower --jobs")
+        return open_backend(options, jobs, self._journal)
 
     def _named(self, analysis: Analysis) -> Analysis:
         if self._known:

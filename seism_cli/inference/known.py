@@ -20,7 +20,10 @@ def best_matches(
     """Each matrix's closest known motifs, best first."""
     if not matrices:
         return []
-    from memelite import tomtom
+    from seism_cli.jit import caching
+
+    with caching():  # numba refuses to load memelite from a read-only install with no cache
+        from memelite import tomtom
 
     targets = [np.ascontiguousarray(known.matrix.T) for known in database]
     # Tomtom takes its null law from the targets' columns, and a small file has too few.

@@ -61,9 +61,9 @@ def _test(analysis: Analysis) -> str:
     if analysis.held_out is not None:
         return (
             f"Selection did not see {analysis.held_out.sum()} of the sequences, on which each"
-            " filter was tested by a permutation test in the selected direction (with p doubled after"
-            " the first motif), adjusted for the earlier motifs,"
-            " with a saddlepoint approximation in the far tail."
+            " filter was tested by a permutation test in the selected direction (with p doubled"
+            " after the first motif), adjusted for the earlier motifs, with a saddlepoint"
+            " approximation in the far tail."
         )
     if analysis.method == "conditional":
         return (
