@@ -1,7 +1,7 @@
 """The cells of the study: a scenario, a test, a number of sets and a pass limit each."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -149,19 +149,22 @@ def automatic_count() -> Iterator[Cell]:
 
 
 def real_power(data: Path) -> Iterator[Cell]:
+    """The conditional test gets fewer replicates on the sizes at which they no longer matter."""
     for n in (30, 60, 100, 200, 500):
-        draw = partial(scenarios.subsample, data=data, n=n)
-        yield from _each_method("real power", f"n = {n}", draw, {}, null=False)
-    draw = partial(scenarios.subsample, data=data, n=60)
-    for bins, replicates in ((2, 250), (2, 1000), (2, 10_000), (3, 1000)):
+        row, draw = f"n = {n}", partial(scenarios.subsample, data=data, n=n)
+        for cell in _each_method("real power", row, draw, {}, null=False):
+            fewer = n >= 200 and cell.column == "conditional"
+            yield replace(cell, options=cell.options | {"replicates": 400}) if fewer else cell
+    draw = partial(scenarios.subsample, data=data, n=30)
+    for bins, replicates in ((2, 250), (2, 10_000), (3, 1000), (4, 1000)):
         options = {"method": "conditional", "bins": bins, "replicates": replicates}
         column = f"{bins} bins, {replicates} replicates"
-        yield Cell("defaults", "real, n = 60", column, draw, options, null=False)
+        yield Cell("real power", "n = 30", column, draw, options, null=False)
 
 
 def paper() -> Iterator[Cell]:
     """The paper's experiment, with its sampler, its joint conditioning and its 100 sets."""
-    common = {"motifs": 2, "condition": "joint", "replicates": 1000, "burn_in": 25, **WIDTH_8}
+    common = {"motifs": 2, "condition": "joint", "replicates": 600, "burn_in": 25, **WIDTH_8}
     tests: dict[str, dict[str, Any]] = {
         f"{null}, {bins} bins": {"method": "conditional", "null": null, "bins": bins}
         for null in ("center", "best")

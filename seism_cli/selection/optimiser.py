@@ -90,7 +90,7 @@ def best_start(engine: Any, residual: Array) -> Array:
 def find_filter(
     engine: Any, residual: Array, min_width: int, max_width: int
 ) -> tuple[float, Array]:
-    """The best filter found for a centred residual, with its score."""
+    """The best filter found for a centred residual of norm 1, with its score."""
     score, z = climb(
         engine, engine.scoring, best_start(engine, residual), residual, STEPS, FIRST_STEP
     )
@@ -98,7 +98,7 @@ def find_filter(
     for change in (1, -1):
         while len(z) < max_width if change > 0 else len(z) > min_width:
             # A seed narrower than the range has to grow, whatever that does to its score.
-            best_score, best = -1.0 if len(z) < min_width else score, z
+            best_score, best = -1.0 if len(z) < min_width else score + engine.seeds.toll, z
             for at_start in range(2):
                 start = resized(z, change, at_start)
                 other_score, other = climb(

@@ -17,6 +17,9 @@ from seism_cli.sequences import Array, Sequences
 TABLE_UNIT = 65535
 _TABLE_ENTRIES = 4_000_000
 _SHORTLIST = 4
+# On a small set, noise would pick the width. That splits the selection event and costs the
+# conditional test power, so a change must gain this many times the score of a random filter.
+_TOLL = 1.5
 # The paper's broad activation follows base composition, which hides weak motifs. A large set has
 # enough close sites to compare its starts with a narrower one.
 _FOCUS = 0.3
@@ -40,6 +43,7 @@ class Seeds(NamedTuple):
     offsets: Array
     keep: int  # how many of each width are scored
     focus: float  # of the score that compares them
+    toll: float  # what a change of width must add to the score
 
 
 def seed_widths(options: Options) -> list[int]:
@@ -62,13 +66,15 @@ def build_seeds(sequences: Sequences, kmers: dict[int, Array], options: Options)
         np.add.at(holders, present, 1.0)
         weight = 1 / (holders * (1 - holders / n) + 2)
         return Seeds(
-            *shared, weight, np.empty((0, 0), np.uint16), present, offsets, _SHORTLIST, _FOCUS
+            *shared, weight, np.empty((0, 0), np.uint16), present, offsets, _SHORTLIST, _FOCUS, 0.0
         )
     parts = [_activation_table(sequences, k, codes, scoring) for k, codes in kmers.items()]
     table = np.ascontiguousarray(np.concatenate(parts, axis=1))
     spread = table.var(axis=0) * (n / TABLE_UNIT**2)
     weight = 1 / formulas.denominator(scoring, spread, n)
-    return Seeds(*shared, weight, table, np.empty(0, np.uint32), np.empty(0, np.int64), 1, 1.0)
+    return Seeds(
+        *shared, weight, table, np.empty(0, np.uint32), np.empty(0, np.int64), 1, 1.0, _TOLL / n
+    )
 
 
 def kmer_activations(scoring: Scoring, k: int) -> Array:
