@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import contextmanager
@@ -77,6 +78,8 @@ def _run_in_pool(jobs: int, tasks: Sequence[Task], journal: Journal) -> Iterator
     # script again in each worker.
     import loky
 
+    # loky replaces a worker that has grown, as compiling makes it do. No work is lost.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
     left = {task.key: task for task in tasks}
     for _ in range(_POOL_ATTEMPTS):
         if not left:

@@ -11,8 +11,8 @@ from seism_cli.scoring.projection import Nuisance
 from seism_cli.sequences import Array
 
 _ENOUGH = 200  # permutations that reach the statistic, for a relative error of 7%
-_FEWEST_HITS = 10  # with fewer, the saddlepoint is the better estimate
 _PERMUTED_VALUES = 2e7
+_AT_A_TIME = 1_000_000
 _HOPELESS = math.log(1e-9)  # no permutation will reach such a statistic
 _TO_PLOT = 200
 
@@ -22,8 +22,8 @@ def fixed_test(
 ) -> Evidence:
     """Test the partial correlation in the direction `sign`, or in both if it is 0.
 
-    The p-value is counted among permutations while they can resolve it. Beyond, it comes from the
-    saddlepoint approximation to the same law, so it has no floor.
+    The p-value is counted among permutations if any reaches the statistic. If none does, it comes
+    from the saddlepoint approximation to the same law, so it has no floor.
     """
     a, residual = nuisance.direction(activation), nuisance.direction(y)
     if a is None or residual is None:
@@ -41,13 +41,13 @@ def fixed_test(
     most = int(np.clip(_PERMUTED_VALUES / len(y), 2000, 100_000))
     null = np.empty(0)
     while len(null) < (_TO_PLOT if log_p < _HOPELESS else most):
-        rows = int(np.clip(len(null), _TO_PLOT, None).clip(None, max(1e6 // len(y), 1)))
+        rows = min(max(len(null), _TO_PLOT), max(_AT_A_TIME // len(y), 1))
         permuted = rng.permuted(np.broadcast_to(residual, (rows, len(y))), axis=1)
         null = np.append(null, direction * (permuted @ a))
         if reaches(null, statistic).sum() >= _ENOUGH:
             break
     p, null = stopped_p(null, statistic, _ENOUGH)
-    if reaches(null, statistic).sum() >= _FEWEST_HITS:
+    if reaches(null, statistic).any():
         return Evidence.counted(p, statistic, null).times(tails)
     return Evidence(min(log_p / math.log(10), math.log10(p)), statistic, null).times(tails)
 

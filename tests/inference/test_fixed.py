@@ -69,3 +69,12 @@ def test_permutation_stops_early_only_without_an_effect():
     table = seism_cli.run(*CONTINUOUS, method="permutation", motifs=2, replicates=500, jobs=1).table
     assert table.p_value[0] == pytest.approx(1 / 501, rel=1e-5) and table.at_floor[0]
     assert table.replicates[0] == 500 and table.replicates[1] < 200
+
+
+def test_a_lumpy_law():
+    """Two rows dominate both vectors, so the chance that they meet is all that matters."""
+    rng = np.random.default_rng(0)
+    a, y = ((np.arange(200) < 2) + 0.003 * rng.standard_normal(200) for _ in range(2))
+    evidence = fixed_test(a, y, intercept(200), 1, rng)
+    meet = 2 / (200 * 199)
+    assert meet / 10 < evidence.p < 3 * meet
