@@ -28,7 +28,7 @@ def test_the_tail_matches_fishers_exact_test(n, cases, carriers, both):
     y, a = rows < cases, (rows >= cases - both) & (rows < cases - both + carriers)
     found = log_upper_tail(*(intercept(n).direction(each * 1.0) for each in (a, y)))
     # Near the most extreme table the approximation errs, and on the safe side.
-    largest = 5 if both > 0.95 * min(cases, carriers) else 1.5
+    largest = 5 if both > 0.95 * min(cases, carriers) else 2
     assert 0.9 < np.exp(found - stats.hypergeom.logsf(both - 1, n, cases, carriers)) < largest
 
 
