@@ -1,5 +1,6 @@
 """The one place that turns errors into exit statuses."""
 
+import gc
 import logging
 import os
 import signal
@@ -33,6 +34,8 @@ def exit_statuses(debug: bool) -> Iterator[None]:
 
     # Set before numpy loads: its idle threads would only take CPU time from other jobs.
     os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
+    # Collecting garbage among torch's objects, as it loads and at exit, is a fifth of a short run.
+    gc.set_threshold(500_000)
     if not debug:
         for library in ("matplotlib", "distributed", "loky", "concurrent.futures"):
             logging.getLogger(library).setLevel(logging.CRITICAL + 1)
@@ -60,6 +63,7 @@ def exit_statuses(debug: bool) -> Iterator[None]:
         stop(1, f"internal error: {error!r}; please report it, with the output of --debug")
     finally:
         signal.signal(signal.SIGTERM, previous)
+        gc.freeze()
 
 
 def _drop_output() -> None:
