@@ -23,7 +23,7 @@ from seism_cli.scoring import engine
 from seism_cli.scoring.projection import Nuisance
 from seism_cli.scoring.tiles import Scanner
 from seism_cli.selection.greedy import Filter, Selector
-from seism_cli.selection.holdout import hold_out
+from seism_cli.selection.holdout import hold_out, rows_to_search
 from seism_cli.selection.occupancy import occupancy
 from seism_cli.selection.refine import Refiner
 from seism_cli.sequences import Array
@@ -60,7 +60,11 @@ class Procedure:
             else:
                 self.testing = hold_out(dataset.sample, options)
                 self._source = self._select_on_part()
-            self.selecting = ~self.testing
+            self.selecting = rows_to_search(
+                dataset.sample, self.testing, (stored.options if stored else options).seed
+            )
+            if not (self.selecting | self.testing).all():
+                journal.note(f"the search used a random {self.selecting.sum()} of the sequences")
 
     @cached_property
     def scanner(self) -> Scanner:

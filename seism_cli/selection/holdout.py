@@ -11,6 +11,7 @@ from seism_cli.randomness import stream
 from seism_cli.sequences import COMPLEMENT, Array
 
 _FEWEST = 4
+_SEARCHED_BASES, _SEARCHED_ROWS = 2_500_000, 10_000
 
 
 def hold_out(sample: Sample, options: Options) -> Array:
@@ -35,6 +36,18 @@ def hold_out(sample: Sample, options: Options) -> Array:
                 " change --test-fraction, or use --method conditional"
             )
     return held_out
+
+
+def rows_to_search(sample: Sample, held_out: Array, seed: int) -> Array:
+    """A mask of the rows that are not held out, or of a random share of very many.
+
+    More rows would mostly resolve the small errors in the first motifs' models, each at the cost
+    of another search.
+    """
+    rows = np.flatnonzero(~held_out)
+    share = _SEARCHED_BASES / sample.sequences.lengths[rows].sum()
+    kept = stream(seed, "search").permutation(rows)[: max(int(share * len(rows)), _SEARCHED_ROWS)]
+    return np.isin(np.arange(len(held_out)), kept)
 
 
 def _tied_rows(sample: Sample, both_strands: bool) -> Array:

@@ -10,7 +10,7 @@ from benchmarks.plain import Plain, onto_simplex
 from seism_cli.dataset import Sample
 from seism_cli.options import Options
 from seism_cli.selection.greedy import Selector
-from seism_cli.selection.holdout import hold_out
+from seism_cli.selection.holdout import hold_out, rows_to_search
 from seism_cli.selection.optimiser import project_row
 from seism_cli.sequences import Sequences
 from tests.helpers import planted, random_texts
@@ -88,3 +88,11 @@ def test_a_split_is_stratified_and_keeps_tied_rows_together(fraction):
     assert np.array_equal(held_out[100:110], held_out[150:160])
     paired = hold_out(sample._replace(pairs=np.tile(np.arange(100), 2)), Options())
     assert np.array_equal(paired[:100], paired[100:])
+
+
+@pytest.mark.parametrize(("n", "length", "searched"), [(200, 50, 100), (60_000, 100, 25_000)])
+def test_only_a_huge_selection_part_is_thinned(n, length, searched):
+    sample = Sample(Sequences.from_texts(["A" * length] * n), np.zeros(n), np.empty((n, 0)), None)
+    held_out = np.arange(n) % 2 == 0
+    rows = rows_to_search(sample, held_out, 0)
+    assert rows.sum() == searched and not (rows & held_out).any()
