@@ -90,7 +90,7 @@ class Procedure:
         """
         columns = [*self.activations[:index], *chain(*self._copies[: index + 1])]
         if self.method != "conditional":
-            columns += [column for earlier in range(index) for column in self._occupancy(earlier)]
+            columns += self._occupancy_before(index)
         covariates = self.dataset.sample.covariates[rows]
         return Nuisance.of(covariates).plus(column[rows] for column in columns)
 
@@ -136,7 +136,7 @@ class Procedure:
     def _test_one(self, index: int, runner: Runner) -> Evidence:
         rows = self.testing
         if self.method == "permutation":
-            earlier = [column for each in range(index) for column in self._occupancy(each)]
+            earlier = self._occupancy_before(index)
             return permutation_test(
                 self._problem, self._selected[: index + 1], earlier, runner, self._journal
             )
@@ -166,16 +166,16 @@ class Procedure:
         widths = self.options.min_width, self.options.max_width
         return engine.scanner(sample.sequences, self.options, widths, self._use_torch)
 
-    def _occupancy(self, index: int) -> list[Array]:
-        """Fitted on the selecting rows alone, and computed for all."""
-        for due in range(len(self._occupancies), index + 1):
+    def _occupancy_before(self, index: int) -> list[Array]:
+        """The earlier motifs' columns: fitted on the selecting rows alone, computed for all."""
+        for due in range(len(self._occupancies), index):
             nuisance = self.nuisance(due, self.selecting)
             motif = self._refiner.refine(self.filters[due].z, nuisance, self.sign(due))
             residual, refiner = nuisance.residual(self._part.y), self._refiner
             self._occupancies.append(
                 occupancy(motif, refiner.scanner, residual, self.scanner, refiner.background)
             )
-        return self._occupancies[index]
+        return list(chain(*self._occupancies[:index]))
 
     def _select_on_all(self) -> Iterator[StoredFilter]:
         yield from map(self._keep, self._problem.selector.filters(self._part.y))
