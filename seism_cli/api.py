@@ -8,17 +8,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
-from seism_cli.inference.findings import Analysis, KmerTable
+from seism_cli.findings import Analysis, KmerTable
 from seism_cli.inputs.load import Source
 from seism_cli.journal import Journal
 from seism_cli.options import options_of
-from seism_cli.record import Selection
 from seism_cli.report import tables
-from seism_cli.report.folder import OutputFolder
 from seism_cli.report.meme import meme_text
-from seism_cli.workflow import Workflow
+from seism_cli.storage.admission import Consent
+from seism_cli.storage.folder import OutputFolder
+from seism_cli.workflow import commands
+from seism_cli.workflow.job import Job, Request, prepare
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,23 +67,16 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._analysis.journal.warnings)
+        return list(self._analysis.warnings)
 
     @property
     def notes(self) -> list[str]:
-        return list(self._analysis.journal.notes)
+        return list(self._analysis.notes)
 
     def write(self, output: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the folder that the command would."""
-        with OutputFolder(output, force=force) as folder:
+        with OutputFolder(output, Consent(force)) as folder:
             folder.publish(self._analysis)
-
-    def _selection(self) -> Selection:
-        analysis = self._analysis
-        held_out = None if analysis.held_out is None else np.flatnonzero(analysis.held_out)
-        filters = [finding.filter for finding in analysis.findings]
-        checksums = analysis.dataset.checksums
-        return Selection(analysis.options, analysis.method, checksums, held_out, filters)
 
 
 @dataclass(frozen=True)
@@ -123,13 +115,13 @@ def run(sequences: Source, phenotype: Source | None = None, **options: Any) -> R
     `sequences` is a path or a mapping of id to sequence. `phenotype` is a path, a mapping or
     Series of id to value, or a DataFrame.
     """
-    return Result(Workflow("run", sequences, phenotype, options, _Logged()).select_and_test())
+    return _result(Request("run", sequences, phenotype, options), commands.run)
 
 
 @_with_options
 def select(sequences: Source, phenotype: Source | None = None, **options: Any) -> Result:
     """Select motifs without testing them. The inputs are as for `run`."""
-    return Result(Workflow("select", sequences, phenotype, options, _Logged()).select_and_test())
+    return _result(Request("select", sequences, phenotype, options), commands.select)
 
 
 @_with_options
@@ -142,17 +134,20 @@ def test(
     **options: Any,
 ) -> Result:
     """Test a `selection` (a result of `select`, or its folder) or the motifs of a MEME file."""
-    stored = selection._selection() if isinstance(selection, Result) else selection
-    return Result(
-        Workflow("test", sequences, phenotype, options, _Logged()).test(stored, motif_file)
-    )
+    stored = selection._analysis.selection if isinstance(selection, Result) else selection
+    return _result(Request("test", sequences, phenotype, options, stored, motif_file), commands.run)
 
 
 @_with_options
 def kmers(sequences: Source, phenotype: Source | None = None, **options: Any) -> KmerResult:
     """Count k-mers and, given a phenotype, score them and test the best."""
-    found, analysis = Workflow("kmers", sequences, phenotype, options, _Logged()).kmers()
+    found, analysis = commands.kmers(Request("kmers", sequences, phenotype, options), _Logged())
     return KmerResult(_kmer_frame(found), Result(analysis) if analysis else None)
+
+
+def _result(request: Request, command: Callable[[Job, Journal], Analysis]) -> Result:
+    journal = _Logged()
+    return Result(command(prepare(request, journal), journal))
 
 
 def _kmer_frame(found: KmerTable) -> "pd.DataFrame":

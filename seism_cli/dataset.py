@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seism_cli.projection import Nuisance
 from seism_cli.sequences import Array, Sequences
 
 _GRID = 2.0**20
@@ -22,7 +23,8 @@ class Region(NamedTuple):
     strand: str
 
 
-class Sample(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Sample:
     """The numbers that selection and tests see, for all rows or for one part of a split."""
 
     sequences: Sequences
@@ -30,7 +32,14 @@ class Sample(NamedTuple):
     covariates: Array  # shape (n, c)
     pairs: Array | None  # the same number for a sequence and its shuffle
 
+    @cached_property
+    def nuisance(self) -> Nuisance:
+        """What every motif is adjusted for."""
+        return Nuisance.of(self.covariates)
+
     def subset(self, keep: Array) -> "Sample":
+        if keep.all():
+            return self
         pairs = None if self.pairs is None else self.pairs[keep]
         return Sample(self.sequences.subset(keep), self.y[keep], self.covariates[keep], pairs)
 

@@ -1,8 +1,29 @@
 """Operations on a filter or a motif: a matrix of shape (width, 4) whose rows sum to 1."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from seism_cli.sequences import DNA, Array, spell
+
+
+class NamedMotif(NamedTuple):
+    id: str
+    name: str
+    matrix: Array  # (width, 4)
+
+
+class Motif(NamedTuple):
+    """A table of letter frequencies, with the sites that it was estimated from."""
+
+    matrix: Array  # (width, 4)
+    rows: Array  # the sequences that hold its sites
+    sites: Array  # as in `Sequences.windows`
+
+
+def score_letters(matrix: Array, letters: Array) -> Array:
+    """The sum of the matrix's entries along each row of `letters`, shape (sites, width)."""
+    return matrix[np.arange(len(matrix)), letters].sum(axis=1)
 
 
 def reverse_complement(matrix: Array) -> Array:

@@ -5,9 +5,6 @@ from typing import NamedTuple
 from seism_cli.options import Options
 from seism_cli.sequences import Array
 
-FORMAT_VERSION = 1
-SELECTION_FILE = "selection.json"
-
 
 class StoredFilter(NamedTuple):
     z: Array
@@ -21,3 +18,5 @@ class Selection(NamedTuple):
     checksums: dict[str, str]
     held_out: Array | None  # the rows that selection never saw
     filters: list[StoredFilter]
+    ids: list[str]  # of the motifs
+    tested: bool

@@ -9,11 +9,9 @@ import torch
 
 from benchmarks.markdown import table
 from benchmarks.plain import Plain
+from benchmarks.trial import Trial
 from benchmarks.validation.scenarios import signal
-from seism_cli.inference.procedure import Procedure
-from seism_cli.journal import Journal
 from seism_cli.options import Options
-from seism_cli.parallel import Runner
 from seism_cli.randomness import stream
 from seism_cli.selection.greedy import Selector
 from seism_cli.sequences import spell
@@ -31,14 +29,15 @@ def _seconds_each(select: Callable[[Any], object], phenotypes: Sequence[Any]) ->
 
 def _mixing(n: int, length: int, sampler: str) -> tuple[float, float]:
     """Effective samples a second and a selection: medians over a few sets."""
-    options = Options(min_width=8, max_width=8, sampler=sampler, replicates=4000, burn_in=0)
+    options = Options(
+        method="conditional", min_width=8, max_width=8, sampler=sampler, replicates=4000, burn_in=0
+    )
     rates = []
     for index in range(_SETS):
         dataset = signal(stream(index, "mixing"), 0.2, n, length)
-        procedure = Procedure(dataset, options, "conditional", Journal())
-        procedure.select(1)
+        trial = Trial(dataset, options, 1)
         start = time.process_time()
-        (evidence,) = procedure.test([0], Runner())
+        evidence = trial.evidence(0)
         size, seconds = evidence.effective_size or 0, time.process_time() - start
         rates.append((size / seconds, size * (evidence.acceptance or 0) / options.replicates))
     a_second, a_selection = np.median(rates, axis=0)

@@ -17,14 +17,20 @@ from benchmarks.validation.scenarios import PHENOTYPES
 from benchmarks.validation.store import Store
 from seism_cli.journal import Journal
 from seism_cli.options import Options
-from seism_cli.parallel import Backend, Task, open_backend, requested_jobs
+from seism_cli.runtime.parallel import Backend, Task, open_backend, requested_jobs
 
 _PIECES = 20
 _RECHECKED = 3
 
 
+def _call(_shared: None, function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
+
+
 def _complete(store: Store, backend: Backend, tasks: list[Task]) -> list[Any]:
-    for task, result in backend([task for task in tasks if store.results.get(task.key) is None]):
+    for task, result in backend(
+        None, [task for task in tasks if store.results.get(task.key) is None]
+    ):
         store.put(task.key, result)
     return [store.results[task.key] for task in tasks]
 
@@ -33,7 +39,8 @@ def _run_cell(cell: Cell, store: Store, backend: Backend) -> np.ndarray:
     name = f"{cell.name} {zlib.crc32(repr((cell.options, cell.sets)).encode()):x}"
     pieces = np.array_split(np.arange(cell.sets), _PIECES)
     tasks = [
-        Task(f"{name} {i}", run_sets, (cell, each.tolist()), 1) for i, each in enumerate(pieces)
+        Task(f"{name} {i}", _call, (run_sets, cell, each.tolist()), 1)
+        for i, each in enumerate(pieces)
     ]
     # Stored results stand only while the code still gives them.
     stored = store.results.get(tasks[0].key)
@@ -47,7 +54,9 @@ def _far_tail(store: Store, backend: Backend) -> tuple[str, bool]:
     rows, lowest = [], 1.0
     for kind in PHENOTYPES:
         cases = [(kind, n, index) for n in far_tail.SIZES for index in range(far_tail.SETS)]
-        tasks = [Task(f"far tail {case}", far_tail.tail_ratios, case, 1) for case in cases]
+        tasks = [
+            Task(f"far tail {case}", _call, (far_tail.tail_ratios, *case), 1) for case in cases
+        ]
         ratios = np.array(_complete(store, backend, tasks))
         rows.append(
             [kind, *(f"{np.median(r):.2f} ({r.min():.2f}–{r.max():.2f})" for r in ratios.T)]

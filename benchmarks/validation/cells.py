@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from scipy.stats import binom
 
+from benchmarks.trial import Trial
 from benchmarks.validation import scenarios
 from seism_cli.dataset import Dataset
-from seism_cli.inference.analyse import analyse_kmers
-from seism_cli.inference.procedure import Procedure
 from seism_cli.journal import Journal
 from seism_cli.options import Options
-from seism_cli.parallel import Runner
 from seism_cli.randomness import stream
+from seism_cli.workflow.commands import score_kmers
+from seism_cli.workflow.job import job_of
 
 METHODS = ("conditional", "split", "permutation")
 WIDTH_8 = {"min_width": 8, "max_width": 8}
@@ -47,16 +47,13 @@ class Cell:
         dataset = self.draw(stream(index, f"{self.table} {self.row}"))
         options = Options(seed=index, **self.options)
         if self.column == "kmers":
-            findings = analyse_kmers(dataset, options, Journal())[1].findings
+            findings = score_kmers(job_of(dataset, options, Journal()), Journal())[1].findings
             return min(each.p_adjusted or 1.0 for each in findings)
-        procedure = Procedure(dataset, options, options.method, Journal())
         if options.motifs == "auto":  # as a p-value: 0 for the event that is counted
-            kept = len(procedure.select_and_test(Runner()))
+            kept = Trial(dataset, options).kept()
             return float(not (kept > 0 if self.null else kept == 2))
-        procedure.select(options.most_motifs if options.condition == "joint" else self.motif + 1)
-        if len(procedure.filters) <= self.motif:
-            return 1.0
-        return procedure.test([self.motif], Runner())[0].p
+        count = options.most_motifs if options.condition == "joint" else self.motif + 1
+        return Trial(dataset, options, count).evidence(self.motif).p
 
     def passes(self, p_values: np.ndarray) -> bool:
         """A null cell fails when a valid test would reject so often less than once in 1,000."""

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.trial import Trial
 from benchmarks.validation.cells import WIDTH_8
 from benchmarks.validation.scenarios import signal
-from seism_cli.inference.procedure import Procedure
 from seism_cli.journal import Journal
 from seism_cli.options import Options
-from seism_cli.parallel import Runner, open_backend
 from seism_cli.randomness import stream
+from seism_cli.runtime.parallel import Runner, open_backend
 
 SETTINGS = {
     "motifs": (1, 2, 3, 4),
@@ -25,16 +25,13 @@ _SETS = 5
 
 def cost(option: str, value: Any) -> list[float]:
     """Median milliseconds for 100 replicates of the first motif, and median acceptance."""
-    options = Options(**{**_BASE, **WIDTH_8, "burn_in": 0, option: value})
+    options = Options(**{**_BASE, **WIDTH_8, "method": "conditional", "burn_in": 0, option: value})
     measured = []
     with open_backend(options, options.jobs or 1, Journal()) as backend:
         for index in range(_SETS + 1):  # the first starts the workers
-            procedure = Procedure(
-                signal(stream(index, "cost"), 0.1), options, "conditional", Journal()
-            )
-            procedure.select(options.most_motifs)
+            trial = Trial(signal(stream(index, "cost"), 0.1), options, options.most_motifs)
             start = time.perf_counter()
-            (evidence,) = procedure.test([0], Runner(backend))
+            evidence = trial.evidence(0, Runner(backend))
             elapsed = time.perf_counter() - start
             measured.append((1e5 * elapsed / options.replicates, evidence.acceptance))
     return np.median(measured[1:], axis=0).tolist()

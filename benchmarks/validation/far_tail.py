@@ -6,9 +6,9 @@ from benchmarks.simulate import as_sequences, random_letters, random_motif
 from benchmarks.validation.scenarios import PHENOTYPES
 from seism_cli.inference.saddlepoint import log_upper_tail
 from seism_cli.options import Options
+from seism_cli.projection import Nuisance
 from seism_cli.randomness import stream
 from seism_cli.scoring import engine
-from seism_cli.scoring.projection import Nuisance
 
 LEVELS = (1e-4, 1e-5)
 SIZES, SETS = (30, 100), 5

@@ -13,7 +13,7 @@ from typing import NoReturn
 import click
 
 from seism_cli.errors import SeismError, UsageError
-from seism_cli.resources import THREAD_SETTINGS
+from seism_cli.runtime.resources import THREAD_SETTINGS
 
 
 class _Terminated(BaseException):

@@ -13,4 +13,4 @@ def kmers(**given: Any) -> None:
     Without -o, it prints the table. With -o and a phenotype, it also writes the best k-mers as
     motifs, with p-values corrected for the search over all of them.
     """
-    deliver("kmers", lambda flow, _: flow.kmers(), **given)
+    deliver("kmers", **given)

@@ -2,23 +2,15 @@
 
 import shlex
 import sys
-from collections.abc import Callable
 from contextlib import nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from seism_cli.cli.console import Console
 from seism_cli.errors import UsageError
 
-if TYPE_CHECKING:
-    from seism_cli.inference.findings import Analysis, KmerTable
-    from seism_cli.workflow import Checkpoints, Workflow
-
-    Work = Callable[[Workflow, Checkpoints | None], tuple[KmerTable | None, Analysis | None]]
-
 
 def deliver(
     name: str,
-    work: "Work",
     *,
     sequences: str,
     phenotype: str | None,
@@ -27,6 +19,7 @@ def deliver(
     force: bool,
     resume: bool = False,
     selection: str | None = None,
+    motif_file: str | None = None,
     **given: Any,
 ) -> None:
     if not (output or text or name == "kmers"):
@@ -35,28 +28,37 @@ def deliver(
         raise UsageError("--text writes no checkpoint; use -o DIR with --resume")
 
     from seism_cli.report import tables
-    from seism_cli.report.files import TABLE_FILE
-    from seism_cli.report.folder import AlreadyFinished, OutputFolder
     from seism_cli.report.meme import meme_text
-    from seism_cli.workflow import Workflow
+    from seism_cli.storage.admission import Consent
+    from seism_cli.storage.files import TABLE_FILE
+    from seism_cli.storage.folder import OutputFolder
+    from seism_cli.workflow import commands
+    from seism_cli.workflow.job import Request, prepare
 
-    console = Console(bool(given["quiet"]))
-    workflow = Workflow(name, sequences, phenotype, given, console)
-    if text and name == "kmers" and not workflow.has_phenotype:
+    request = Request(name, sequences, phenotype, given, selection, motif_file)
+    console = Console(request.options.quiet)
+    if text and name == "kmers" and not request.has_phenotype:
         raise UsageError("--text prints the best k-mers, which needs a phenotype or --control")
     if text and output:
         console.show("note", "--text writes nothing, so -o is not used")
-    folder = None
+    folder, kmers = None, None
     if output and not text:
-        folder = OutputFolder(output, force=force, resume=resume, selection=selection)
+        folder = OutputFolder(output, Consent(force, resume, selection))
     with folder or nullcontext():
-        try:
-            kmers, analysis = work(workflow, folder.checkpoint if folder else None)
-        except AlreadyFinished:
-            assert folder
-            console.show("note", f"{output} already holds the finished result")
-            _print((folder.path / TABLE_FILE).read_text(encoding="utf-8"))
-            return
+        if name == "kmers":
+            kmers, analysis = commands.kmers(request, console)
+        elif name == "select":
+            analysis = commands.select(prepare(request, console), console)
+        else:
+            job = prepare(request, console)
+            checkpoint = folder.admission.checkpoint(job.fingerprint) if folder else None
+            if folder and folder.admission.finished:
+                console.show("note", f"{output} already holds the finished result")
+                _print((folder.path / TABLE_FILE).read_text(encoding="utf-8"))
+                return
+            if checkpoint and checkpoint.results:
+                console.show("note", f"resuming after {len(checkpoint.results)} finished tasks")
+            analysis = commands.run(job, console, checkpoint)
         if folder:
             folder.publish(analysis, kmers, _command_line())
             console.show(

@@ -13,4 +13,4 @@ def run(**given: Any) -> None:
     SEQUENCES is a FASTA file, and PHENOTYPE a table with an id and a value on each row. With no
     PHENOTYPE, the sequences are compared with --control or with shuffles of themselves.
     """
-    deliver("run", lambda flow, checkpoints: (None, flow.select_and_test(checkpoints)), **given)
+    deliver("run", **given)

@@ -13,4 +13,4 @@ def select(**given: Any) -> None:
     The inputs are those of seism run. --method names the test to come: for a split, selection
     never sees the part that is held out.
     """
-    deliver("select", lambda flow, _: (None, flow.select_and_test()), **given)
+    deliver("select", **given)

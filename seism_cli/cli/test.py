@@ -24,11 +24,10 @@ _PATH = click.Path(readable=False)
     ),
     RESUME,
 )
-def test(motif_file: str | None, **given: Any) -> None:
+def test(**given: Any) -> None:
     """Test a selection, or given motifs.
 
     The inputs are those of seism run. A selection brings its own options, method and seed, which
     take the place of the defaults below.
     """
-    selection = given["selection"]
-    deliver("test", lambda flow, saved: (None, flow.test(selection, motif_file, saved)), **given)
+    deliver("test", **given)

@@ -1,8 +1,8 @@
 """K-mer counting: the built-in counter and DSK, behind one function."""
 
-from seism_cli import limits
 from seism_cli.counting import builtin, dsk
 from seism_cli.options import Options
+from seism_cli.runtime import limits
 from seism_cli.sequences import Array, Sequences
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seism_cli.dataset import Sample
-from seism_cli.scoring.projection import Nuisance
+from seism_cli.projection import Nuisance
 from seism_cli.sequences import Array
 
 _STRATUM, _MOST_STRATA = 10, 10

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from seism_cli.inference.evidence import UNTESTABLE, Evidence, reaches, stopped_p
+from seism_cli.evidence import UNTESTABLE, Evidence, reaches, stopped_p
 from seism_cli.inference.exchange import strata
 from seism_cli.inference.saddlepoint import log_upper_tail
-from seism_cli.scoring.projection import Nuisance
+from seism_cli.projection import Nuisance
 from seism_cli.sequences import Array
 
-_ENOUGH = 200  # permutations that reach the statistic, for a relative error of 7%
+_HITS_TO_STOP = 200  # permutations that reach the statistic, for a relative error of 7%
 _PERMUTED_VALUES = 2e7
-_AT_A_TIME = 1_000_000
-_HOPELESS = math.log(1e-9)  # no permutation will reach such a statistic
-_TO_PLOT = 200
+_VALUES_AT_A_TIME = 1_000_000
+_LOG_OUT_OF_REACH = math.log(1e-9)  # no permutation will reach such a statistic
+_FEWEST_PERMUTATIONS = 200
 
 
 def fixed_test(
@@ -40,13 +40,13 @@ def fixed_test(
 
     most = int(np.clip(_PERMUTED_VALUES / len(y), 2000, 100_000))
     null = np.empty(0)
-    while len(null) < (_TO_PLOT if log_p < _HOPELESS else most):
-        rows = min(max(len(null), _TO_PLOT), max(_AT_A_TIME // len(y), 1))
+    while len(null) < (_FEWEST_PERMUTATIONS if log_p < _LOG_OUT_OF_REACH else most):
+        rows = min(max(len(null), _FEWEST_PERMUTATIONS), max(_VALUES_AT_A_TIME // len(y), 1))
         permuted = rng.permuted(np.broadcast_to(residual, (rows, len(y))), axis=1)
         null = np.append(null, direction * (permuted @ a))
-        if reaches(null, statistic).sum() >= _ENOUGH:
+        if reaches(null, statistic).sum() >= _HITS_TO_STOP:
             break
-    p, null = stopped_p(null, statistic, _ENOUGH)
+    p, null = stopped_p(null, statistic, _HITS_TO_STOP)
     if reaches(null, statistic).any():
         return Evidence.counted(p, statistic, null).times(tails)
     return Evidence(min(log_p / math.log(10), math.log10(p)), statistic, null).times(tails)

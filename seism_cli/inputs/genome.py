@@ -13,11 +13,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from seism_cli.cache import writable_cache
 from seism_cli.dataset import Region
 from seism_cli.errors import InputError, examples, located, quoted
 from seism_cli.inputs.fasta import NOT_A_BASE
 from seism_cli.inputs.text import display_name, stream_lines
+from seism_cli.runtime.cache import writable_cache
 
 _COMPLEMENT = str.maketrans("ACGTUacgtu", "TGCAAtgcaa")
 

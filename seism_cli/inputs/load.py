@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from seism_cli import limits
 from seism_cli.dataset import Dataset
 from seism_cli.errors import InputError, UsageError, examples, located, quoted
 from seism_cli.inputs.fasta import Record, parse_fasta, records_of
@@ -18,6 +17,7 @@ from seism_cli.inputs.text import display_name, read_lines
 from seism_cli.journal import Journal
 from seism_cli.options import Options
 from seism_cli.randomness import stream
+from seism_cli.runtime import limits
 from seism_cli.sequences import Sequences
 
 Source = Any  # a path, or anything with .items(): a mapping, a Series, a DataFrame

@@ -1,22 +1,16 @@
 """Motifs in MEME format, and JASPAR's vertebrate collection."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
-from seism_cli import limits
 from seism_cli.errors import SeismError, located, quoted
 from seism_cli.inputs.text import display_name, read_lines
+from seism_cli.motif import NamedMotif
+from seism_cli.runtime import limits
 from seism_cli.sequences import Array
 
 _ROW = re.compile(r"\s*[-+.\d]")
-
-
-class NamedMotif(NamedTuple):
-    id: str
-    name: str
-    matrix: Array  # (width, 4)
 
 
 def read_meme(path: str) -> list[NamedMotif]:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seism_cli import limits
 from seism_cli.errors import InputError, examples, located, quoted
 from seism_cli.inputs import values
 from seism_cli.inputs.table import Row, Table
 from seism_cli.journal import Journal
 from seism_cli.options import Options
+from seism_cli.runtime import limits
 from seism_cli.sequences import Array
 
 

@@ -2,12 +2,12 @@
 
 import re
 
-from seism_cli import limits
 from seism_cli.dataset import Region
 from seism_cli.errors import located, quoted
 from seism_cli.inputs.fasta import Record
 from seism_cli.inputs.genome import cut_regions
 from seism_cli.inputs.table import Row, Table, split_rows
+from seism_cli.runtime import limits
 
 _NAMES = ["chrom", "start", "end", "name", "score", "strand"]
 _PEAK_NAMES = ["signalValue", "pValue", "qValue", "peak"]

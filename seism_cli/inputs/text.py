@@ -15,8 +15,8 @@ from typing import IO, Any
 
 import zstandard
 
-from seism_cli import limits
 from seism_cli.errors import located
+from seism_cli.runtime import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from seism_cli.inference.evidence import Evidence
-from seism_cli.inference.findings import Analysis, Finding
+from seism_cli.evidence import Evidence
+from seism_cli.findings import Analysis, Finding
 from seism_cli.motif import information
 from seism_cli.sequences import Array
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from seism_cli.inference.findings import Analysis, Finding
+from seism_cli.findings import Analysis, Finding
 from seism_cli.motif import consensus, reverse_complement
 from seism_cli.report import figures, wording
 from seism_cli.sequences import Array
@@ -26,11 +26,15 @@ def report_html(analysis: Analysis, logos: dict[str, bytes], command: str | None
     environment.filters |= {"uri": _uri, "p": _p_value}
     page = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     versions = {"seism": __version__, "Python": platform.python_version()}
+    notes = list(analysis.notes)
+    if len(logos) < len(analysis.findings):
+        notes.append(f"only the {len(logos)} motifs with the smallest p are drawn")
     return environment.from_string(page).render(
         analysis=analysis,
         motifs=[_motif(analysis, each, logos.get(each.id)) for each in analysis.findings],
         meaning=wording.meaning(analysis),
         methods=wording.methods_paragraph(analysis),
+        notes=notes,
         command=command,
         versions=versions | {name: metadata.version(name) for name in _LIBRARIES},
     )

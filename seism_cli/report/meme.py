@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seism_cli.inference.findings import Analysis
+from seism_cli.findings import Analysis
 from seism_cli.motif import consensus
 from seism_cli.sequences import Array
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from seism_cli.counting.builtin import decode
-from seism_cli.inference.findings import Analysis, Finding, KmerTable
+from seism_cli.findings import Analysis, Finding, KmerTable
 from seism_cli.motif import consensus
 from seism_cli.sequences import spell
 

@@ -1,6 +1,6 @@
 """The report's account of a run, in plain words."""
 
-from seism_cli.inference.findings import Analysis
+from seism_cli.findings import Analysis
 from seism_cli.version import __version__
 
 CITATION = (

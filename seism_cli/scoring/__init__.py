@@ -1,1 +1,1 @@
-"""Activations, association scores and projections."""
+"""Activations and association scores."""

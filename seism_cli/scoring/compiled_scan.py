@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from seism_cli.jit import compiled
+from seism_cli.runtime.jit import compiled
 from seism_cli.scoring import formulas, lanes
 from seism_cli.scoring.formulas import Scoring
 from seism_cli.scoring.lanes import LANES

@@ -15,7 +15,7 @@ class Scoring(NamedTuple):
     hsic: bool
     ridge: float  # λ
     bandwidth: float  # ω, or 0 to follow the width
-    focus: float = 1.0  # multiplies ω²; below 1 only while a search chooses its start
+    narrowing: float = 1.0  # multiplies ω²; below 1 only while a search chooses its start
 
     @classmethod
     def of(cls, options: Options) -> "Scoring":
@@ -25,7 +25,7 @@ class Scoring(NamedTuple):
 
 def squared_bandwidth(scoring: Scoring, width: int) -> float:
     """ω²."""
-    return scoring.focus * (scoring.bandwidth**2 if scoring.bandwidth > 0 else 0.9 * width / 4)
+    return scoring.narrowing * (scoring.bandwidth**2 if scoring.bandwidth > 0 else 0.9 * width / 4)
 
 
 def log_activation(scoring: Scoring, width: int, squared_norm: Any, match: Any) -> Any:

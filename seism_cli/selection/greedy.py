@@ -1,24 +1,25 @@
 """Greedy selection on residuals: the one function that the data and every replicate go through."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from seism_cli.counting import count_kmers
 from seism_cli.motif import similarity
 from seism_cli.options import Options
+from seism_cli.projection import Nuisance
+from seism_cli.record import StoredFilter
 from seism_cli.scoring import engine
-from seism_cli.scoring.projection import Nuisance
 from seism_cli.selection.seeds import build_seeds, seed_widths
 from seism_cli.sequences import Array, Sequences
 
 # A residual in; the score, the filter, its sites and its activation out.
 Search = Callable[[Array], tuple[float, Array, Array, Array]]
 
-_SIMILAR = 0.7  # see `motif.similarity`
-_LEFTOVER = 0.1  # the share of a motif's score that its filter can leave to a copy
-_OVERLAP = 3  # columns
+_COPY_SIMILARITY = 0.7  # see `motif.similarity`
+_LEFTOVER_SHARE = 0.1  # the share of a motif's score that its filter can leave to a copy
+_LEAST_OVERLAP = 3  # columns that two sites must share to count as one
 _MOST_COPIES = 12
 
 
@@ -31,6 +32,10 @@ class Filter(NamedTuple):
     activation: Array
     copies: tuple["Filter", ...] = ()  # of earlier filters, met and projected out on the way here
 
+    @property
+    def stored(self) -> StoredFilter:
+        return StoredFilter(self.z, self.score, [copy.z for copy in self.copies])
+
 
 class Selector:
     """Selects filters on fixed sequences, for any phenotype."""
@@ -40,7 +45,6 @@ class Selector:
         sequences: Sequences,
         covariates: Array,
         options: Options,
-        *,
         use_torch: bool = False,
         kmers: dict[int, Array] | None = None,
     ) -> None:
@@ -49,6 +53,7 @@ class Selector:
         self.kmers = kmers or {
             k: count_kmers(sequences, k, options)[0] for k in seed_widths(options)
         }
+        self._recipe = sequences, covariates, options, use_torch, self.kmers
         seeds = build_seeds(sequences, self.kmers, options)
         scanned = min(self.kmers), options.max_width
         self.scanner = engine.scanner(sequences, options, scanned, use_torch)
@@ -58,6 +63,10 @@ class Selector:
         else:
             from seism_cli.selection.compiled_search import CompiledSearch as search
         self.search = search(self.scanner, seeds, (options.min_width, options.max_width))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker builds its own tables, which are far larger than what they are made from."""
+        return Selector, self._recipe
 
     def filters(self, y: Array) -> Iterator[Filter]:
         """Filters in order of selection, for as long as a residual is left to explain."""
@@ -90,7 +99,7 @@ class Selector:
         return None
 
     def _is_copy(self, new: Filter, old: Filter) -> bool:
-        alike = similarity(new.z, old.z, self.options.both_strands) > _SIMILAR
+        alike = similarity(new.z, old.z, self.options.both_strands) > _COPY_SIMILARITY
         return alike or _same_sites(new, old)
 
 
@@ -106,12 +115,12 @@ def _same_sites(new: Filter, old: Filter) -> bool:
     """
     n = len(new.sites)
     top = max(8, n // 10)
-    reach = len(new.z) + len(old.z) - 2 * _OVERLAP
+    reach = len(new.z) + len(old.z) - 2 * _LEAST_OVERLAP
     # Twice the distance between centres, capped where the two windows hardly overlap.
     apart = np.abs((new.sites & -2) - (old.sites & -2) + (len(new.z) - len(old.z)))
     apart = np.minimum(apart, reach + 1)
     rows = np.argsort(-new.activation, kind="stable")[:top]
-    if new.score > _LEFTOVER * old.score:
+    if new.score > _LEFTOVER_SHARE * old.score:
         # Where the old motif is absent, its best window is often just a true second motif's site.
         rows = rows[old.activation[rows] >= np.sort(old.activation)[2 * n // 3]]
     touching = np.bincount(apart, minlength=reach + 1)[: reach + 1]

@@ -10,8 +10,7 @@ from seism_cli.options import Options
 from seism_cli.randomness import stream
 from seism_cli.sequences import COMPLEMENT, Array
 
-_FEWEST = 4
-_SEARCHED_BASES, _SEARCHED_ROWS = 2_500_000, 10_000
+_FEWEST_IN_A_PART = 4
 
 
 def hold_out(sample: Sample, options: Options) -> Array:
@@ -30,24 +29,12 @@ def hold_out(sample: Sample, options: Options) -> Array:
             owed -= size
     held_out = taken[group]
     for name, part in (("test", held_out), ("selection", ~held_out)):
-        if part.sum() < _FEWEST + sample.covariates.shape[1]:
+        if part.sum() < _FEWEST_IN_A_PART + sample.covariates.shape[1]:
             raise InputError(
                 f"a split leaves only {part.sum()} sequences in the {name} part;"
                 " change --test-fraction, or use --method conditional"
             )
     return held_out
-
-
-def rows_to_search(sample: Sample, held_out: Array, seed: int) -> Array:
-    """A mask of the rows that are not held out, or of a random share of very many.
-
-    More rows would mostly resolve the small errors in the first motifs' models, each at the cost
-    of another search.
-    """
-    rows = np.flatnonzero(~held_out)
-    share = _SEARCHED_BASES / sample.sequences.lengths[rows].sum()
-    kept = stream(seed, "search").permutation(rows)[: max(int(share * len(rows)), _SEARCHED_ROWS)]
-    return np.isin(np.arange(len(held_out)), kept)
 
 
 def _tied_rows(sample: Sample, both_strands: bool) -> Array:

@@ -3,15 +3,14 @@
 import numpy as np
 import torch
 
-from seism_cli import limits
 from seism_cli.counting import distance
 from seism_cli.dataset import Sample
 from seism_cli.errors import InputError
 from seism_cli.journal import Journal
 from seism_cli.options import Options
+from seism_cli.runtime import limits
 from seism_cli.scoring import formulas
 from seism_cli.scoring.formulas import Scoring
-from seism_cli.scoring.projection import Nuisance
 from seism_cli.scoring.torch_scan import single_threaded, torch_device
 from seism_cli.selection.seeds import kmer_activations
 from seism_cli.sequences import Array
@@ -37,7 +36,7 @@ def kmer_scores(sample: Sample, codes: Array, options: Options, journal: Journal
         limits.PROCESS_BYTES + 300 * len(codes), "scoring these k-mers", "lower -k"
     )
     device = torch_device(options.device)
-    residual = Nuisance.of(sample.covariates).residual(sample.y)
+    residual = sample.nuisance.residual(sample.y)
     weights = torch.from_numpy(np.stack((residual, np.ones(n)))).to(device)
     levels = torch.from_numpy(kmer_activations(scoring, k)).to(device)
     sums = torch.zeros((3, len(codes)), dtype=torch.float64, device=device)

@@ -70,7 +70,7 @@ def best_start(engine: Any, residual: Array) -> Array:
     """The best k-mer. Several are compared after a few steps, as a raw score favours short ones."""
     seeds, candidates = engine.seeds, shortlist(engine, residual)
     both_strands, hsic, ridge, bandwidth, _ = engine.scoring
-    focused = Scoring(both_strands, hsic, ridge, bandwidth, seeds.focus)
+    narrowed = Scoring(both_strands, hsic, ridge, bandwidth, seeds.narrowing)
     best_score, best = -1.0, np.zeros((0, 4))
     for index in candidates:
         group = 0
@@ -81,7 +81,7 @@ def best_start(engine: Any, residual: Array) -> Array:
             z[row, seeds.letters[index, row]] = 1.0
         if len(candidates) == 1:
             return z
-        score, z = climb(engine, focused, z, residual, TRIAL_STEPS, TRIAL_STEP)
+        score, z = climb(engine, narrowed, z, residual, TRIAL_STEPS, TRIAL_STEP)
         if score > best_score:
             best_score, best = score, z
     return best
@@ -98,7 +98,10 @@ def find_filter(
     for change in (1, -1):
         while len(z) < max_width if change > 0 else len(z) > min_width:
             # A seed narrower than the range has to grow, whatever that does to its score.
-            best_score, best = -1.0 if len(z) < min_width else score + engine.seeds.toll, z
+            best_score, best = (
+                -1.0 if len(z) < min_width else score + engine.seeds.width_change_cost,
+                z,
+            )
             for at_start in range(2):
                 start = resized(z, change, at_start)
                 other_score, other = climb(

@@ -19,10 +19,10 @@ _TABLE_ENTRIES = 4_000_000
 _SHORTLIST = 4
 # On a small set, noise would pick the width. That splits the selection event and costs the
 # conditional test power, so a change must gain this many times the score of a random filter.
-_TOLL = 1.5
+_WIDTH_CHANGE_COST = 1.5
 # The paper's broad activation follows base composition, which hides weak motifs. A large set has
 # enough close sites to compare its starts with a narrower one.
-_FOCUS = 0.3
+_NARROWING = 0.3
 # Longer words are too rare for their presence to tell anything. The search widens them.
 _LONGEST = 8
 
@@ -42,8 +42,8 @@ class Seeds(NamedTuple):
     present: Array  # sequence i holds the k-mers present[offsets[i] : offsets[i + 1]]
     offsets: Array
     keep: int  # how many of each width are scored
-    focus: float  # of the score that compares them
-    toll: float  # what a change of width must add to the score
+    narrowing: float  # of the score that compares them
+    width_change_cost: float  # what a change of width must add to the score
 
 
 def seed_widths(options: Options) -> list[int]:
@@ -66,14 +66,28 @@ def build_seeds(sequences: Sequences, kmers: dict[int, Array], options: Options)
         np.add.at(holders, present, 1.0)
         weight = 1 / (holders * (1 - holders / n) + 2)
         return Seeds(
-            *shared, weight, np.empty((0, 0), np.uint16), present, offsets, _SHORTLIST, _FOCUS, 0.0
+            *shared,
+            weight,
+            np.empty((0, 0), np.uint16),
+            present,
+            offsets,
+            _SHORTLIST,
+            _NARROWING,
+            0.0,
         )
     parts = [_activation_table(sequences, k, codes, scoring) for k, codes in kmers.items()]
     table = np.ascontiguousarray(np.concatenate(parts, axis=1))
     spread = table.var(axis=0) * (n / TABLE_UNIT**2)
     weight = 1 / formulas.denominator(scoring, spread, n)
     return Seeds(
-        *shared, weight, table, np.empty(0, np.uint32), np.empty(0, np.int64), 1, 1.0, _TOLL / n
+        *shared,
+        weight,
+        table,
+        np.empty(0, np.uint32),
+        np.empty(0, np.int64),
+        1,
+        1.0,
+        _WIDTH_CHANGE_COST / n,
     )
 
 

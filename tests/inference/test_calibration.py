@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.validation.cells import all_cells, run_sets
 from benchmarks.validation.store import Store
-from seism_cli.inference.event import Event
+from seism_cli.inference.conditional.event import Event
 
 CELLS = {cell.name: cell for cell in all_cells(None)}
 

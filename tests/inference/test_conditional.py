@@ -6,16 +6,16 @@ import pytest
 from scipy import stats
 
 import seism_cli
-from seism_cli.inference import tree
-from seism_cli.inference.conditional import conditional_test
-from seism_cli.inference.event import Event
-from seism_cli.inference.evidence import effective_sample_size, holm, rank_p, stopped_p
-from seism_cli.inference.mesh import mesh_center, mesh_of
+from seism_cli.evidence import effective_sample_size, holm, rank_p, stopped_p
+from seism_cli.inference.conditional import tree
+from seism_cli.inference.conditional.chain import conditional_test
+from seism_cli.inference.conditional.event import Event
+from seism_cli.inference.conditional.mesh import mesh_center, mesh_of
 from seism_cli.inference.problem import Problem
 from seism_cli.journal import Journal
 from seism_cli.motif import reverse_complement
 from seism_cli.options import Options
-from seism_cli.parallel import Runner
+from seism_cli.runtime.parallel import Runner
 from seism_cli.selection.greedy import Selector
 from tests.helpers import CONTINUOUS, noise_dataset
 
@@ -26,7 +26,7 @@ def tiny(n=7, **options):
     options = Options(min_width=3, max_width=3, replicates=6000, **options)
     selector = Selector(dataset.sequences, dataset.sample.covariates, options)
     problem, found = (
-        Problem(dataset.sample, options, selector),
+        Problem(dataset.sample, selector),
         next(selector.filters(dataset.sample.y)),
     )
     (evidence,) = conditional_test(problem, [found], [0], dataset.unit, Runner(), Journal())

@@ -5,7 +5,7 @@ from scipy import stats
 import seism_cli
 from seism_cli.inference.fixed import fixed_test
 from seism_cli.inference.saddlepoint import log_upper_tail
-from seism_cli.scoring.projection import Nuisance
+from seism_cli.projection import Nuisance
 from tests.helpers import CONTINUOUS, planted
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import seism_cli
-from seism_cli.report.folder import OutputFolder
+from seism_cli.storage.admission import Consent
+from seism_cli.storage.folder import OutputFolder
 from tests.helpers import CONTINUOUS, QUICK, contents, seism
 
 
@@ -71,7 +72,7 @@ def test_a_failure_while_moving_files_is_undone(earlier, monkeypatch):
 
 
 def test_a_second_run_on_one_folder_is_refused(tmp_path):
-    with OutputFolder(tmp_path):
+    with OutputFolder(tmp_path, Consent()):
         done = seism("run", *CONTINUOUS, "-o", tmp_path, "--force", status=1)
     assert "another seism run" in done.stderr
 

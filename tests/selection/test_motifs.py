@@ -1,11 +1,12 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 
 import seism_cli
 from benchmarks.plain import reverse_complement
 from benchmarks.simulate import word_motif
-from seism_cli.inference.procedure import Procedure
-from seism_cli.journal import Journal
+from benchmarks.trial import Trial
 from seism_cli.motif import similarity
 from seism_cli.options import Options
 from tests.helpers import noise_dataset, planted
@@ -69,10 +70,10 @@ def test_held_out_phenotypes_cannot_move_a_filter():
     filters = []
     for change in (0, 5):
         dataset = noise_dataset(np.random.default_rng(0), 120, 40)
-        procedure = Procedure(dataset, Options(), "split", Journal())
-        dataset.sample.y[procedure.testing] += change * np.sin(np.arange(procedure.testing.sum()))
-        procedure.select(3)
-        filters.append([found.z.tolist() for found in procedure.filters])
+        trial = Trial(dataset, Options(method="split"))
+        held_out = trial.search.held_out
+        trial.job.dataset.sample.y[held_out] += change * np.sin(np.arange(held_out.sum()))
+        filters.append([each.filter.z.tolist() for each in islice(trial.search.candidates(), 3)])
     assert filters[0] == filters[1]
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -9,8 +10,9 @@ from hypothesis import strategies as st
 from benchmarks.plain import Plain, onto_simplex
 from seism_cli.dataset import Sample
 from seism_cli.options import Options
+from seism_cli.selection.format1.search import rows_to_search
 from seism_cli.selection.greedy import Selector
-from seism_cli.selection.holdout import hold_out, rows_to_search
+from seism_cli.selection.holdout import hold_out
 from seism_cli.selection.optimiser import project_row
 from seism_cli.sequences import Sequences
 from tests.helpers import planted, random_texts
@@ -86,7 +88,7 @@ def test_a_split_is_stratified_and_keeps_tied_rows_together(fraction):
     assert abs(held_out.sum() - 200 * fraction) <= 1
     assert abs(held_out[:20].sum() - 20 * fraction) <= 1
     assert np.array_equal(held_out[100:110], held_out[150:160])
-    paired = hold_out(sample._replace(pairs=np.tile(np.arange(100), 2)), Options())
+    paired = hold_out(replace(sample, pairs=np.tile(np.arange(100), 2)), Options())
     assert np.array_equal(paired[:100], paired[100:])
 
 

@@ -1,0 +1,1 @@
+"""What the rows owe to causes other than a motif."""

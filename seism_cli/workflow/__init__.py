@@ -1,0 +1,1 @@
+"""The steps of each command. The command line and the API both start at `commands`."""

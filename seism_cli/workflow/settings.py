@@ -1,0 +1,79 @@
+"""Settles the options: which test to run, and what a stored selection fixes or forbids."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from seism_cli.dataset import Dataset
+from seism_cli.errors import InputError
+from seism_cli.inference import TESTS
+from seism_cli.journal import Journal
+from seism_cli.options import Options, flag
+from seism_cli.record import Selection
+from seism_cli.runtime import limits
+
+# Measured in docs/statistics.md: with more sequences, a split is as powerful and far quicker.
+SMALL_SET = 100
+_SMALL_BASES, _FEWEST_TO_SPLIT = 100_000, 20
+
+# A test must see the data as the selection did.
+_SETTLED = (
+    *("covariates", "adjust", "strand", "rna", "motifs", "min_width", "max_width"),
+    *("score", "ridge", "bandwidth"),
+)
+
+
+def choose_method(dataset: Dataset, options: Options, journal: Journal) -> str:
+    n, bases = len(dataset), dataset.sequences.bases
+    method = options.method
+    if method == "auto":
+        small = n < _FEWEST_TO_SPLIT or (n <= SMALL_SET and bases <= _SMALL_BASES)
+        method = "conditional" if small else "split"
+        journal.note(f"--method auto chose {method}, for {n} sequences and {bases} bases")
+    if not TESTS[method].holds_out and bases > limits.MAX_REPLICATED_BASES:
+        raise InputError(
+            f"the {method} test repeats the selection thousands of times and takes at most"
+            f" {limits.MAX_REPLICATED_BASES:,} bases, not {bases:,}; use --method split"
+        )
+    return method
+
+
+def inherit_options(options: Options, given: Mapping[str, Any], stored: Selection) -> Options:
+    """The options of a test of `stored`. `given` holds those that the user set."""
+    if stored.method == "fixed":
+        raise InputError("that folder holds a test of given motifs; use --motif-file again")
+    split = stored.held_out is not None
+    settled = (*_SETTLED, "test_fraction") if split else _SETTLED
+    for name in settled:
+        then = getattr(stored.options, name)
+        if given.get(name) is not None and getattr(options, name) != then:
+            raise InputError(
+                f"the selection was made with {flag(name)} {then}, not {getattr(options, name)};"
+                " leave the option out, or run seism select again with it"
+            )
+    wants_split = options.method != "auto" and TESTS[options.method].holds_out
+    if wants_split and not split:
+        raise InputError(
+            "this selection saw every sequence, so a split test of it would be invalid;"
+            " use --method conditional, or run seism select with --method split"
+        )
+    if options.method != "auto" and not wants_split and split:
+        raise InputError(
+            "this selection was made on one part of a split; use --method split, or run seism"
+            f" select with --method {options.method}"
+        )
+    inherited = [*settled, *(name for name in ("column", "seed") if given.get(name) is None)]
+    method = stored.method if options.method == "auto" else options.method
+    return replace(options, method=method, **{n: getattr(stored.options, n) for n in inherited})
+
+
+def require_same_data(dataset: Dataset, stored: Selection) -> None:
+    for name, checksum in dataset.checksums.items():
+        if stored.checksums.get(name) != checksum:
+            raise InputError(
+                f"the selection was made from other data (the checksum of the {name} differs);"
+                " give the same inputs, or test its motifs.meme on new data with --motif-file"
+            )
+    rows = stored.held_out
+    if rows is not None and not (rows.size and rows.min() >= 0 and rows.max() < len(dataset)):
+        raise InputError("the selection's held-out rows are damaged; run seism select again")
