@@ -1,4 +1,5 @@
 import inspect
+import re
 
 import numpy as np
 import pytest
@@ -100,8 +101,7 @@ def test_selection_stops_with_a_note_when_nothing_is_left():
     assert len(result.table) == 1 and "no residual is left" in " ".join(result.notes)
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_awkward_small_sets_give_p_values_or_a_clear_error(seed):
+def awkward_small_run(seed):
     rng = np.random.default_rng(seed)
     n, letters = int(rng.integers(10, 24)), list(rng.choice(["AC", "ACGT", "ACGT" * 5 + "N"]))
     sequences = {
@@ -117,14 +117,20 @@ def test_awkward_small_sets_give_p_values_or_a_clear_error(seed):
         "min_width": rng.choice([3, 6, 8]),
         "ridge": rng.choice([0, 0.01]),
     }
-    try:
-        table = seism_cli.run(
-            sequences, y, motifs=8, replicates=16, burn_in=1, jobs=1, **options
-        ).table
-    except seism_cli.InputError as error:
-        assert "; " in str(error)
-    else:
-        assert table.p_value.between(1e-9, 1).all() and table.effect.notna().all()
+    return seism_cli.run(sequences, y, motifs=8, replicates=16, burn_in=1, jobs=1, **options).table
+
+
+def test_awkward_small_sets_give_p_values_unless_they_are_too_small_to_split():
+    finished = 0
+    for seed in range(25):
+        try:
+            table = awkward_small_run(seed)
+        except seism_cli.InputError as error:
+            assert re.match("a split leaves only .*; ", str(error))
+        else:
+            assert table.p_value.between(1e-9, 1).all() and table.effect.notna().all()
+            finished += len(table) > 0
+    assert finished >= 20
 
 
 def test_the_examples_can_be_made_again(tmp_path):

@@ -9,10 +9,11 @@ import numpy as np
 import psutil
 import pytest
 
-from seism_cli import InputError, cache, limits, resources
-from seism_cli.inference.methods import choose_method
+from seism_cli import InputError
 from seism_cli.journal import Journal
 from seism_cli.options import Options
+from seism_cli.runtime import cache, limits, resources
+from seism_cli.workflow.settings import choose_method
 from tests.helpers import CONTINUOUS, LABELS, SEISM, contents, noise_dataset, seism
 
 JOB = ("run", *CONTINUOUS, "--motifs", "2", "--replicates", "5000")
@@ -40,7 +41,14 @@ def wait_for(condition):
 def running(folder, *options, tasks):
     """The job, once its checkpoint holds this many tasks."""
     command = [*SEISM, *JOB, "-o", folder, *options]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    child = subprocess.Popen(
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A suite started in the background ignores SIGINT, and its children would too.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     path = folder / "checkpoint.jsonl"
     try:
         wait_for(
@@ -132,15 +140,40 @@ def test_the_cache_falls_back_when_home_cannot_be_written(tmp_path, monkeypatch)
     assert cache.writable_cache("x") is None
 
 
-def test_jobs_default_to_the_allotted_cpus(tmp_path, monkeypatch):
+@pytest.fixture
+def machine(tmp_path, monkeypatch):
+    """Writes the files of a machine with 64 CPUs, as the kernel shows them."""
     monkeypatch.setattr("loky.cpu_count", lambda: 64)
-    monkeypatch.setattr(resources, "_cgroups", lambda _: [tmp_path])
-    (tmp_path / "cpu.max").write_text("max 100000")
+    monkeypatch.setattr(resources, "_ROOT", tmp_path)
+
+    def write(membership, files):
+        files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+        for name, text in {"proc/self/cgroup": membership, **files}.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text + "\n")
+
+    return write
+
+
+def test_jobs_default_to_the_allotted_cpus(machine, monkeypatch):
+    machine("0::/job/step", {"job/step/cpu.max": "max 100000", "other/cpu.max": "100000 100000"})
     assert resources.allotted_cpus() == 64
-    (tmp_path / "cpu.max").write_text("750000 100000")
+    machine("0::/job/step", {"job/cpu.max": "750000 100000"})
     assert resources.allotted_cpus() == 8
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
     assert resources.allotted_cpus() == 3
+
+
+@pytest.mark.parametrize(
+    ("membership", "name"),
+    [
+        ("0::/job/step", "job/memory.max"),
+        ("5:cpuset:/other\n4:memory:/job/step", "memory/job/memory.limit_in_bytes"),
+    ],
+)
+def test_a_memory_limit_above_our_own_cgroup_counts(machine, membership, name):
+    machine(membership, {name: "123456789"})
+    assert resources.allotted_memory() == 123456789
 
 
 def test_too_little_memory_is_refused_at_once():

@@ -37,8 +37,8 @@ def folder(tmp_path, monkeypatch):
     return inputs
 
 
-def load(folder, phenotype=None, **options):
-    options = Options(genome=folder / "genome.fa", **options)
+def load(folder, phenotype=None, genome="genome.fa", **options):
+    options = Options(genome=folder / genome, **options)
     return load_dataset(folder / "peaks.bed", phenotype, options, 6, Journal())
 
 
@@ -70,6 +70,15 @@ def test_every_form_of_genome_gives_the_same_sequences(folder, form):
         assert texts(dataset) == list(SEQUENCES.values())
     assert dataset.phenotype == pytest.approx(np.array(list(Y.values())))
     assert sorted(os.listdir(folder)) == before
+
+
+def test_a_bgzip_genome_is_indexed_and_not_streamed(folder, monkeypatch):
+    with bgzf.BgzfWriter(folder / "genome.fa.gz") as writer:
+        writer.write(GENOME.replace("ACGT\n", "ACGT\n" * 30_000, 1).encode())  # several blocks
+    monkeypatch.setattr("seism_cli.inputs.genome.stream_lines", None)
+    for _ in range(2):
+        assert texts(load(folder, Y, "genome.fa.gz")) == list(SEQUENCES.values())
+    assert list((folder.parent / "cache").rglob("index.gzi"))
 
 
 def test_the_index_is_cached_and_follows_the_genome(folder):

@@ -8,13 +8,15 @@ import pandas as pd
 import pytest
 from Bio import motifs
 from memelite.io import read_meme as memelite_read
+from pymemesuite.common import MotifFile, Sequence
+from pymemesuite.fimo import FIMO
 
 import seism_cli
 from benchmarks.plain import reverse_complement
 from benchmarks.simulate import word_motif
-from seism_cli.inference.known import best_matches
 from seism_cli.inputs.meme import NamedMotif, read_meme
 from seism_cli.report.tables import tsv
+from seism_cli.selection.known import best_matches
 from tests.helpers import CONTINUOUS, LABELS, QUICK, seism
 
 
@@ -37,6 +39,32 @@ def test_other_programs_read_every_motif(result_folder, name):
     assert len(theirs) == 3
     for motif, matrix in zip(ours, theirs):
         assert pytest.approx(motif.matrix, abs=1e-9) == matrix.T
+
+
+@pytest.mark.parametrize("name", ["motifs.meme", "filters.meme"])
+def test_the_meme_suites_parser_reads_every_motif(result_folder, name):
+    ours = read_meme(str(result_folder / name))
+    with MotifFile(str(result_folder / name)) as file:
+        theirs = list(file)
+    assert [motif.accession.decode() for motif in theirs] == [motif.id for motif in ours]
+    for motif, read in zip(ours, theirs):
+        # The parser adds its own pseudocounts.
+        assert np.array(read.frequencies) == pytest.approx(motif.matrix, abs=0.05)
+        assert read.evalue > 0
+
+
+def test_fimo_finds_our_sites_with_our_motif(result_folder):
+    words = CONTINUOUS[0].read_text().split()
+    sequences = [Sequence(s, name=i[1:].encode()) for i, s in zip(words[::2], words[1::2])]
+    with MotifFile(str(result_folder / "motifs.meme")) as file:
+        motif = file.read()
+        hits = FIMO(threshold=1e-3).score_motif(motif, sequences, file.background).matched_elements
+    found = {
+        (hit.source.accession.decode(), min(hit.start, hit.stop) - 1, hit.strand) for hit in hits
+    }
+    sites = pd.read_csv(result_folder / "sites.tsv", sep="\t").query("motif_id == 'motif_1'")
+    ours = set(zip(sites.sequence_id, sites.start, sites.strand))
+    assert len(ours & found) >= 0.9 * len(ours) > 20
 
 
 @pytest.mark.parametrize("options", [{}, {"rna": True}, {"strand": "forward"}])

@@ -8,10 +8,10 @@ import pytest
 import torch
 
 from benchmarks.plain import Plain, words_of
+from seism_cli.projection import Nuisance
 from seism_cli.scoring import compiled_scan, formulas
 from seism_cli.scoring.compiled_scan import CompiledScanner
 from seism_cli.scoring.formulas import Scoring
-from seism_cli.scoring.projection import Nuisance
 from seism_cli.scoring.torch_scan import TorchScanner
 from seism_cli.sequences import Sequences, spell
 from tests.helpers import ROOT, random_texts

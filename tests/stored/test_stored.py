@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import seism_cli
-from tests.helpers import seism
+from tests.helpers import LABELS, seism
 
 HERE = Path(__file__).parent
 INPUTS = HERE / "sequences.fa", HERE / "phenotype.tsv"
@@ -24,6 +24,21 @@ def test_a_version_1_selection_is_tested_with_its_own_filters(method, tmp_path):
     for old, new in zip(then["motifs"], now["motifs"]):
         assert new["filter"] == [pytest.approx(row, abs=1e-6) for row in old["filter"]]
     assert result.table.method[0] == method and result.table.p_value[0] < 0.1
+
+
+@pytest.mark.parametrize(
+    ("method", "consensus", "log10_p"),
+    [
+        ("split", "TGACTTCCGG GCTGCT CATAGA ATTAGG", [-22.2569, 0.0, -0.280465, -0.0263289]),
+        ("permutation", "TGACTTCCGG GCTCAC", [-1.70757, -0.0791812]),
+    ],
+)
+def test_a_version_1_selection_gives_the_result_that_it_gave_then(method, consensus, log10_p):
+    """On 300 rows, which take the search's other path, and with a covariate."""
+    path = HERE / f"selection-1-labels-{method}.json"
+    table = seism_cli.test(*LABELS, selection=path, replicates=50, jobs=1).table
+    assert table.consensus.tolist() == consensus.split()
+    assert table.log10_p.tolist() == pytest.approx(log10_p, abs=1e-4)
 
 
 def test_a_version_1_checkpoint_resumes(tmp_path):
