@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 DATA ?= ../shared/data/real
+MORE ?= ../shared/data/more
 TORCH ?= torch==2.13.0
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
@@ -27,7 +28,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 validate: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.validation --data $(DATA) $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.validation --data $(DATA) --more $(MORE) $(ARGS)
 
 bench: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.bench $(DATA) $(ARGS)

@@ -9,7 +9,7 @@ from seism_cli.journal import Journal
 from seism_cli.options import Options
 from seism_cli.runtime.parallel import Runner
 from seism_cli.workflow import selecting
-from seism_cli.workflow.job import job_of, with_method
+from seism_cli.workflow.job import job_of
 
 
 class Trial:
@@ -17,7 +17,7 @@ class Trial:
 
     def __init__(self, dataset: Dataset, options: Options, count: int = 0) -> None:
         self.journal = journal = Journal()
-        self.job = job = with_method(job_of(dataset, options, journal), journal)
+        self.job = job = job_of(dataset, options, journal)
         self.search = selecting.start_search(job, journal)
         self.test = TESTS[job.options.method](job.dataset, job.options, journal)
         self.candidates = list(islice(self.search.candidates(), count))

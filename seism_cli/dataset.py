@@ -1,7 +1,7 @@
 """The validated input of a run."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
@@ -24,6 +24,26 @@ class Region(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Design:
+    """What the rows owe to causes other than a motif. Groups are numbered from 0, with no gap."""
+
+    groups: Array | None = None  # of rows that may share their noise
+    within: Array | None = None  # of rows that are compared only with each other
+    composition: Array | None = None  # curves of the sequences' properties, shape (n, c)
+    properties: tuple[str, ...] = ()  # the property behind each of those columns
+    # Whether a motif's activation is also measured against that of each sequence's shuffles.
+    shuffle_baseline: bool = False
+
+    def subset(self, keep: Array) -> "Design":
+        return replace(
+            self,
+            groups=None if self.groups is None else numbered(self.groups[keep]),
+            within=None if self.within is None else numbered(self.within[keep]),
+            composition=None if self.composition is None else self.composition[keep],
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Sample:
     """The numbers that selection and tests see, for all rows or for one part of a split."""
 
@@ -31,17 +51,24 @@ class Sample:
     y: Array  # the standardised phenotype, shape (n,)
     covariates: Array  # shape (n, c)
     pairs: Array | None  # the same number for a sequence and its shuffle
+    design: Design = field(default_factory=Design)
 
     @cached_property
     def nuisance(self) -> Nuisance:
         """What every motif is adjusted for."""
-        return Nuisance.of(self.covariates)
+        return Nuisance.of(self.covariates, self.design.composition, self.design.within)
 
     def subset(self, keep: Array) -> "Sample":
         if keep.all():
             return self
-        pairs = None if self.pairs is None else self.pairs[keep]
-        return Sample(self.sequences.subset(keep), self.y[keep], self.covariates[keep], pairs)
+        return replace(
+            self,
+            sequences=self.sequences.subset(keep),
+            y=self.y[keep],
+            covariates=self.covariates[keep],
+            pairs=None if self.pairs is None else self.pairs[keep],
+            design=self.design.subset(keep),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +82,8 @@ class Dataset:
     pairs: Array | None = None
     regions: list[Region | None] | None = None
     description: str = "phenotype"
+    labels: dict[str, Array] = field(default_factory=dict)  # the columns of --groups and --within
+    design: Design = field(default_factory=Design)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -63,14 +92,16 @@ class Dataset:
         """The rows for which the boolean `keep` holds."""
         if keep.all():
             return self
-        return Dataset(
-            list(compress(self.ids, keep)),
-            self.sequences.subset(keep),
-            self.phenotype[keep],
-            {name: values[keep] for name, values in self.covariates.items()},
-            None if self.pairs is None else self.pairs[keep],
-            self.regions and list(compress(self.regions, keep)),
-            self.description,
+        return replace(
+            self,
+            ids=list(compress(self.ids, keep)),
+            sequences=self.sequences.subset(keep),
+            phenotype=self.phenotype[keep],
+            covariates={name: values[keep] for name, values in self.covariates.items()},
+            pairs=None if self.pairs is None else self.pairs[keep],
+            regions=self.regions and list(compress(self.regions, keep)),
+            labels={option: values[keep] for option, values in self.labels.items()},
+            design=self.design.subset(keep),
         )
 
     @cached_property
@@ -82,7 +113,8 @@ class Dataset:
     def sample(self) -> Sample:
         columns = [standardise(values)[0] for values in self.covariates.values()]
         covariates = np.column_stack(columns) if columns else np.empty((len(self), 0))
-        return Sample(self.sequences, standardise(self.phenotype)[0], covariates, self.pairs)
+        y = standardise(self.phenotype)[0]
+        return Sample(self.sequences, y, covariates, self.pairs, self.design)
 
     @cached_property
     def checksums(self) -> dict[str, str]:
@@ -91,7 +123,13 @@ class Dataset:
             "sequences": digest(self.sequences.letters, self.sequences.starts),
             "phenotype": digest(self.phenotype + 0.0),
             "covariates": digest(*self.covariates.values()),
-        }
+        } | {f"--{option} column": digest(numbered(each)) for option, each in self.labels.items()}
+
+
+def numbered(labels: Array) -> Array:
+    """The labels as numbers from 0, in order of first appearance."""
+    _, first, index = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[index]
 
 
 def standardise(values: Array) -> tuple[Array, float]:

@@ -16,6 +16,10 @@ MIN_WIDTH, MAX_WIDTH = 3, 30
 MAX_MOTIFS = 50
 MAX_AUTO_MOTIFS = 10
 
+# The defaults that have changed since edition 1.
+EDITION_1_DEFAULTS: dict[str, Any] = {"edition": 1, "adjust": "none", "groups": "none"}
+
+_NO_COLUMN = ("auto", "none")
 _ALL = ("kmers", "select", "test", "run")
 _MOTIF_COMMANDS = ("select", "test", "run")
 _TESTING = ("test", "run")
@@ -51,8 +55,18 @@ class Options:
         None, "Input", "Columns of the table to adjust for, numeric or categorical.", metavar="A,B"
     )
     adjust: str = _option(
-        "none", "Input", "Sequence properties to adjust for.",
-        choices=("none", "gc", "length", "gc,length"),
+        "auto", "Input",
+        "Sequence properties to adjust for; 'composition' is GC, dinucleotides and length, and"
+        " 'auto' as much of it as the rows can bear.",
+        choices=("auto", "none", "composition", "gc", "length", "gc,length"),
+    )  # fmt: skip
+    groups: str = _option(
+        "auto", "Input", "Column that names rows which may share their noise; 'auto' finds them.",
+        metavar="auto|none|COLUMN",
+    )  # fmt: skip
+    within: str | None = _option(
+        None, "Input", "Compare rows only inside each group of this column, or each one found.",
+        metavar="COLUMN|auto",
     )  # fmt: skip
     control: str | None = _option(
         None, "Input", "Control sequences, in place of a phenotype table.", metavar="FASTA"
@@ -122,6 +136,10 @@ class Options:
     )  # fmt: skip
 
     seed: int = _option(0, "Running", "Seed of all random choices.", int, limits=(0, 2**63 - 1))
+    edition: int = _option(
+        2, "Running", "Edition of the analysis; 1 is that of seism 0.1, with its defaults.", int,
+        limits=(1, 2),
+    )  # fmt: skip
     jobs: int | None = _option(
         None, "Running", "Worker processes for the replicates.", int, limits=(1, 1024),
         shown_default="the CPUs allotted",
@@ -161,8 +179,10 @@ class Options:
         return "ACGU" if self.rna else "ACGT"
 
     @property
-    def adjusted(self) -> list[str]:
-        return [] if self.adjust == "none" else self.adjust.split(",")
+    def label_columns(self) -> dict[str, str]:
+        """The columns of the table that --groups and --within name, by option."""
+        asked = {"groups": self.groups, "within": self.within}
+        return {option: name for option, name in asked.items() if name and name not in _NO_COLUMN}
 
     @property
     def most_motifs(self) -> int:
@@ -200,7 +220,10 @@ def parse_options(command: str, given: Mapping[str, Any]) -> Options:
     for name in given:
         if name not in allowed:
             raise UsageError(f"{command} has no option {name!r}; it takes {', '.join(allowed)}")
-    return Options(**given)
+    chosen = {name: value for name, value in given.items() if value is not None}
+    if Options(edition=chosen.get("edition", Options.edition)).edition == 1:
+        chosen = EDITION_1_DEFAULTS | chosen
+    return Options(**chosen)
 
 
 def _checked(option: Field[Any], value: Any) -> Any:
@@ -214,7 +237,12 @@ def _checked(option: Field[Any], value: Any) -> Any:
     if isinstance(value, list | tuple):
         value = ",".join(map(str, value))
     value = os.fspath(value) if isinstance(value, os.PathLike) else str(value)
-    if option.name in ("column", "covariates"):  # an ASCII locale leaves their bytes undecoded
+    if option.name in (
+        "column",
+        "covariates",
+        "groups",
+        "within",
+    ):  # an ASCII locale leaves their bytes undecoded
         value = value.encode(errors="surrogateescape").decode(errors="replace")
     if option.name == "adjust":
         value = ",".join(sorted(part.strip() for part in value.lower().split(",")))

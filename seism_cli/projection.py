@@ -8,27 +8,50 @@ from seism_cli.sequences import Array
 
 # Above the rounding of the phenotype (see `dataset.standardise`), far below any real residual.
 _EXHAUSTED = 1e-10
+_DEPENDENT = 1e-8  # the least share of a column's variance that counts as a new direction
 
 
 class Nuisance:
-    """The span of the intercept and of some columns, held as orthonormal rows."""
+    """The span of the intercept and of some columns, held as sets of orthonormal rows.
 
-    def __init__(self, rows: Array) -> None:
-        self.rows = rows
+    Only the last set grows, so that spans can share the first ones, which may be large. `blocks`
+    numbers groups of rows from 0, and adds each group's own intercept.
+    """
+
+    def __init__(self, *sets: Array, blocks: Array | None = None) -> None:
+        self._sets, self.blocks = sets, blocks
+        self._sizes = np.zeros(0) if blocks is None else np.bincount(blocks)
 
     @classmethod
-    def of(cls, covariates: Array) -> "Nuisance":
+    def of(
+        cls, covariates: Array, composition: Array | None = None, blocks: Array | None = None
+    ) -> "Nuisance":
+        """The columns of `covariates` and of `composition`, each of shape (n, c)."""
         n = len(covariates)
-        return cls(np.full((1, n), n**-0.5)).plus(covariates.T)
+        span = cls(np.full((1 if blocks is None else 0, n), n**-0.5), blocks=blocks)
+        span = span.plus(covariates.T)
+        if composition is None:
+            return span
+        rest = span.residual(composition.T)
+        rest /= np.sqrt(np.einsum("ij,ij->j", composition, composition) + 1e-300)[:, None]
+        variances, axes = np.linalg.eigh(rest @ rest.T)
+        new = variances > _DEPENDENT
+        basis = (axes[:, new] / np.sqrt(variances[new])).T @ rest
+        return cls(*span._sets, basis, np.empty((0, n)), blocks=blocks)
+
+    @property
+    def rows(self) -> Array:
+        """An orthonormal basis of all but the blocks, shape (columns, n)."""
+        return self._sets[0] if len(self._sets) == 1 else np.concatenate(self._sets)
 
     @property
     def rank(self) -> int:
-        return len(self.rows)
+        return sum(map(len, self._sets)) + len(self._sizes)
 
     @property
     def free(self) -> int:
         """The degrees of freedom left."""
-        return self.rows.shape[1] - self.rank
+        return self._sets[0].shape[1] - self.rank
 
     def plus(self, columns: Iterable[Array]) -> "Nuisance":
         """The span with `columns` added; those already in it change nothing."""
@@ -36,11 +59,18 @@ class Nuisance:
         for column in columns:
             direction = span.direction(column)
             if direction is not None:
-                span = Nuisance(np.concatenate((span.rows, direction[None])))
+                grown = np.concatenate((span._sets[-1], direction[None]))
+                span = Nuisance(*span._sets[:-1], grown, blocks=self.blocks)
         return span
 
     def residual(self, values: Array) -> Array:
-        return values - (self.rows @ values) @ self.rows
+        """Of one column, shape (n,), or of several, shape (columns, n)."""
+        if (blocks := self.blocks) is not None:
+            sums = np.apply_along_axis(lambda each: np.bincount(blocks, each), -1, values)
+            values = values - (sums / self._sizes)[..., blocks]
+        for rows in self._sets:
+            values = values - (rows @ values.T).T @ rows
+        return values
 
     def direction(self, column: Array) -> Array | None:
         """The unit vector along what `column` adds to the span, if it adds anything."""

@@ -1,6 +1,6 @@
 """A selection as it is stored: what a later test needs, and what shows that it is valid."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from seism_cli.options import Options
 from seism_cli.sequences import Array
@@ -20,3 +20,8 @@ class Selection(NamedTuple):
     filters: list[StoredFilter]
     ids: list[str]  # of the motifs
     tested: bool
+
+
+def fingerprint(checksums: dict[str, str], options: Options) -> dict[str, Any]:
+    """All that a job's results depend on. An option and a checksum are both called covariates."""
+    return checksums | options.decisive() | {"covariate values": checksums.get("covariates")}

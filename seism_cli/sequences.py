@@ -56,6 +56,13 @@ class Sequences:
         spans = self.lengths + 1
         return Sequences(self.letters[np.repeat(keep, spans)], np.append(0, np.cumsum(spans[keep])))
 
+    def take(self, rows: Array) -> "Sequences":
+        """Like `subset`, for row numbers, and at the cost of those rows alone."""
+        spans = self.lengths[rows] + 1
+        starts = np.append(0, np.cumsum(spans))
+        index = np.arange(starts[-1]) + np.repeat(self.starts[rows] - starts[:-1], spans)
+        return Sequences(self.letters[index], starts)
+
     def blocks(self, bases: int = 1 << 20) -> Iterator[tuple[int, "Sequences"]]:
         """Consecutive runs of about `bases` letters, each with its first sequence's index."""
         first = 0
@@ -117,3 +124,16 @@ class Sequences:
 def spell(letters: Array, alphabet: str = DNA) -> str:
     """Letter codes as text."""
     return np.frombuffer((alphabet + "N").encode(), dtype=np.uint8)[letters].tobytes().decode()
+
+
+def column_agreement(sequences: Sequences, from_end: bool = False) -> Array:
+    """For each position from one end, the share of the sequences with its commonest letter.
+
+    It covers the median length, and is judged on up to 2,000 evenly spaced sequences.
+    """
+    rows = np.arange(0, len(sequences), len(sequences) // 2000 + 1)
+    steps = np.arange(min(int(np.median(sequences.lengths)), 1000))
+    first, last = sequences.starts[rows, None], sequences.starts[rows + 1, None] - 2
+    letters = sequences.letters.take(last - steps if from_end else first + steps, mode="clip")
+    letters[steps > last - first] = N
+    return np.max([(letters == letter).mean(axis=0) for letter in range(4)], axis=0)

@@ -120,13 +120,13 @@ def awkward_small_run(seed):
     return seism_cli.run(sequences, y, motifs=8, replicates=16, burn_in=1, jobs=1, **options).table
 
 
-def test_awkward_small_sets_give_p_values_unless_they_are_too_small_to_split():
+def test_awkward_small_sets_give_p_values_unless_too_few_rows_are_usable():
     finished = 0
     for seed in range(25):
         try:
             table = awkward_small_run(seed)
         except seism_cli.InputError as error:
-            assert re.match("a split leaves only .*; ", str(error))
+            assert re.match("(a split leaves only|.*the phenotype is constant) .*; ", str(error))
         else:
             assert table.p_value.between(1e-9, 1).all() and table.effect.notna().all()
             finished += len(table) > 0

@@ -43,7 +43,9 @@ def test_imports_point_one_way():
 def compiled_from(function, seen):
     """Our functions, and the modules of our constants, that compiled code can reach by name."""
     function = getattr(function, "py_func", None) or getattr(function, "_defn", function)
-    if not getattr(function, "__module__", "").startswith("seism_cli") or function in seen:
+    if not (inspect.isfunction(function) or inspect.isclass(function)):
+        return
+    if not function.__module__.startswith("seism_cli") or function in seen:
         return
     seen.add(function)
     yield Path(inspect.getfile(function))

@@ -50,7 +50,7 @@ def rejection_step() -> str:
     for n, length in ((30, 30), (100, 100)):
         rng = stream(0, "rejection step")
         sample = signal(rng, 0.2, n, length).sample
-        selector = Selector(sample.sequences, sample.covariates, Options(min_width=8, max_width=8))
+        selector = Selector(sample.sequences, sample.nuisance, Options(min_width=8, max_width=8))
         plain = Plain([spell(sample.sequences[row]) for row in range(n)], 8)
         phenotypes = rng.standard_normal((3000, n))
         fast = _seconds_each(lambda y, selector=selector: next(selector.filters(y)), phenotypes)

@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.markdown import table
 from benchmarks.validation import cost, far_tail, summary
-from benchmarks.validation.cells import Cell, all_cells, run_sets
+from benchmarks.validation.cells import SHUFFLED, Cell, all_cells, run_sets
 from benchmarks.validation.scenarios import PHENOTYPES
 from benchmarks.validation.store import Store
 from seism_cli.journal import Journal
@@ -37,14 +37,16 @@ def _complete(store: Store, backend: Backend, tasks: list[Task]) -> list[Any]:
 
 def _run_cell(cell: Cell, store: Store, backend: Backend) -> np.ndarray:
     name = f"{cell.name} {zlib.crc32(repr((cell.options, cell.sets)).encode()):x}"
-    pieces = np.array_split(np.arange(cell.sets), _PIECES)
+    pieces = np.array_split(np.arange(cell.sets), min(_PIECES, cell.sets))
     tasks = [
         Task(f"{name} {i}", _call, (run_sets, cell, each.tolist()), 1)
         for i, each in enumerate(pieces)
     ]
     # Stored results stand only while the code still gives them.
     stored = store.results.get(tasks[0].key)
-    if stored and not np.allclose(stored[:_RECHECKED], run_sets(cell, range(_RECHECKED)), atol=0):
+    if stored and not np.allclose(
+        stored[:_RECHECKED], run_sets(cell, pieces[0][:_RECHECKED].tolist()), atol=0
+    ):
         for task in tasks:
             store.put(task.key, None)
     return np.concatenate(_complete(store, backend, tasks))
@@ -73,23 +75,36 @@ def _cost(store: Store, backend: Backend) -> tuple[str, bool]:
     return table(["", "ms for 100 replicates", "acceptance"], rows), True
 
 
+def _shuffled(results: summary.Results) -> tuple[str, bool]:
+    p = np.concatenate([p for cell, p in results if cell.table == SHUFFLED])
+    row = len(p), f"{np.mean(p <= 0.05):.3f}", f"{p.min():.1e}"
+    text = table(["shuffled sets", "share with p ≤ 0.05", "smallest p"], [row])
+    return f"## {SHUFFLED}\n\n{text}\n", np.mean(p <= 0.05) <= 0.08 and p.min() >= 1e-4
+
+
+def _present(folder: Path | None) -> Path | None:
+    if folder and not folder.is_dir():
+        click.echo(f"{folder} is missing, so the cells on its sequences are left out", err=True)
+        return None
+    return folder
+
+
 @click.command()
 @click.option("--data", type=click.Path(path_type=Path), help="Folder of real data sets.")
+@click.option("--more", type=click.Path(path_type=Path), help="Folder of real sets to shuffle.")
 @click.option("--output", type=click.Path(path_type=Path), default="results/validation")
 @click.option("--only", default="", help="Run the cells whose name matches this pattern.")
 @click.option("--jobs", type=int)
-def main(data: Path | None, output: Path, only: str, jobs: int | None) -> None:
+def main(data: Path | None, more: Path | None, output: Path, only: str, jobs: int | None) -> None:
     """Measure calibration and power, and exit with 1 if a cell misses its limit."""
-    if data and not data.is_dir():
-        click.echo(f"{data} is missing, so the cells on real sequences are left out", err=True)
-        data = None
+    data, more = _present(data), _present(more)
     output.mkdir(parents=True, exist_ok=True)
     store, options = Store(output / "results.jsonl"), Options(jobs=jobs)
     results, failed, extra = [], [], ""
     others: dict[str, Callable[[Store, Backend], tuple[str, bool]]]
     others = {"far tail": _far_tail, "cost": _cost}
     with open_backend(options, requested_jobs(options), Journal()) as backend:
-        for cell in (cell for cell in all_cells(data) if re.search(only, cell.name)):
+        for cell in (cell for cell in all_cells(data, more) if re.search(only, cell.name)):
             p_values = _run_cell(cell, store, backend)
             results.append((cell, p_values))
             failed += [cell.name] * (not cell.passes(p_values))
@@ -98,6 +113,10 @@ def main(data: Path | None, output: Path, only: str, jobs: int | None) -> None:
             text, passed = others[name](store, backend)
             extra += f"## {name}\n\n{text}\n"
             failed += [name] * (not passed)
+    if any(cell.table == SHUFFLED for cell, _ in results):
+        text, passed = _shuffled(results)
+        extra, failed = extra + text, failed + [SHUFFLED] * (not passed)
+        results = [(cell, p) for cell, p in results if cell.table != SHUFFLED]
     power = {(c.row, c.column): np.mean(p <= c.level) for c, p in results if c.table == "power"}
     for (row, method), value in power.items():
         if method == "conditional" and value <= power.get((row, "split"), 0):

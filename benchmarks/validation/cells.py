@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.stats import binom
 
+from benchmarks.real import set_folders, strand_of
 from benchmarks.trial import Trial
-from benchmarks.validation import scenarios
+from benchmarks.validation import designs, scenarios
 from seism_cli.dataset import Dataset
 from seism_cli.journal import Journal
-from seism_cli.options import Options
+from seism_cli.options import EDITION_1_DEFAULTS, Options
 from seism_cli.randomness import stream
 from seism_cli.workflow.commands import score_kmers
 from seism_cli.workflow.job import job_of
@@ -22,6 +23,7 @@ METHODS = ("conditional", "split", "permutation")
 WIDTH_8 = {"min_width": 8, "max_width": 8}
 # Validity does not depend on the number of replicates, so most cells use fewer than the default.
 REPLICATES = {"conditional": 1000, "split": None, "permutation": 99}
+SHUFFLED = "shuffled real sets"
 SIZES = ((30, 30), (100, 50))
 
 
@@ -47,7 +49,9 @@ class Cell:
         dataset = self.draw(stream(index, f"{self.table} {self.row}"))
         options = Options(seed=index, **self.options)
         if self.column == "kmers":
-            findings = score_kmers(job_of(dataset, options, Journal()), Journal())[1].findings
+            findings = score_kmers(job_of(dataset, options, Journal(), False), Journal())[
+                1
+            ].findings
             return min(each.p_adjusted or 1.0 for each in findings)
         if options.motifs == "auto":  # as a p-value: 0 for the event that is counted
             kept = Trial(dataset, options).kept()
@@ -179,7 +183,55 @@ def paper() -> Iterator[Cell]:
                 yield Cell("paper", row, column, draw, chosen, motif, 100, null=null or motif == 1)
 
 
-def all_cells(data: Path | None) -> list[Cell]:
+def real_designs(data: Path | None) -> Iterator[Cell]:
+    """With no flag given, but for fewer replicates."""
+    sizes = [
+        (60, "Gaussian", 200),
+        *((400, k, 400) for k in designs.KINDS),
+        (2000, "Gaussian", 200),
+    ]
+    options = {"replicates": 199}
+    for row, design in designs.DESIGNS.items():
+        for n, kind, sets in sizes:
+            draw = partial(design, data=data, n=n, kind=kind)
+            yield Cell("designs", row, f"n = {n}, {kind}", draw, options, sets=sets)
+    for n, kind, sets in sizes:
+        draw, chosen = partial(designs.pairs, data=data, n=n, kind=kind), {"within": "pair"}
+        yield Cell(
+            "designs", "pairs, --within", f"n = {n}, {kind}", draw, options | chosen, sets=sets
+        )
+    yield Cell("isoforms", "60 loci of 4 overlapping regions", "default", designs.isoforms, options)
+    for row in ("families of 4 variants", "noise that grows with GC"):
+        draw = partial(designs.DESIGNS[row], data=data, n=60, kind="Gaussian")
+        yield from _each_method("designs at n = 60", row, draw, WIDTH_8, sets=200)
+        k_mers = {"k": 6, "motifs": 1}
+        yield Cell("designs at n = 60", row, "kmers", draw, k_mers, sets=200)
+    for row in ("families of 4 variants", "a sigmoid of GC", "CpG count"):
+        draw = partial(designs.DESIGNS[row], data=data, n=400, kind="Gaussian")
+        options = {"min_width": 6, "max_width": 6}
+        yield Cell("designs at 0.001", row, "default", draw, options, sets=5000, level=0.001)
+
+
+def cost_of_adjusting() -> Iterator[Cell]:
+    for n, length, effect in ((400, 50, 1.0), (400, 100, 1.3), (2000, 100, 0.5)):
+        draw = partial(designs.independent, n=n, length=length, effect=effect)
+        for column, options in (
+            ("default", {}),
+            ("--adjust none --groups none", {"adjust": "none", "groups": "none"}),
+            ("--edition 1", EDITION_1_DEFAULTS),
+        ):
+            yield Cell("cost of adjusting", f"{n} × {length} bp", column, draw, options, null=False)
+
+
+def shuffled_sets(more: Path) -> Iterator[Cell]:
+    """Judged together, in `__main__`."""
+    for folder in set_folders(more):
+        draw, options = partial(designs.shuffled_set, folder=folder), {"strand": strand_of(folder)}
+        yield Cell(SHUFFLED, folder.name, "default", draw, options, sets=5, null=False)
+
+
+def all_cells(data: Path | None, more: Path | None = None) -> list[Cell]:
     real = real_power(data) if data else ()
+    designed = real_designs(data), cost_of_adjusting(), shuffled_sets(more) if more else ()
     groups = power(), calibration(data), real, automatic_count(), split_tail(), variants()
-    return [cell for group in (*groups, paper()) for cell in group]
+    return [cell for group in (*groups, *designed, paper()) for cell in group]

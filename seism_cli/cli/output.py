@@ -3,6 +3,7 @@
 import shlex
 import sys
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 from seism_cli.cli.console import Console
@@ -50,7 +51,8 @@ def deliver(
         elif name == "select":
             analysis = commands.select(prepare(request, console), console)
         else:
-            job = prepare(request, console)
+            edition = given["edition"] or (folder and folder.admission.edition)
+            job = prepare(replace(request, given=given | {"edition": edition}), console)
             checkpoint = folder.admission.checkpoint(job.fingerprint) if folder else None
             if folder and folder.admission.finished:
                 console.show("note", f"{output} already holds the finished result")

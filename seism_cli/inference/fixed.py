@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from seism_cli.dataset import Sample
 from seism_cli.evidence import UNTESTABLE, Evidence, reaches, stopped_p
-from seism_cli.inference.exchange import strata
 from seism_cli.inference.saddlepoint import log_upper_tail
+from seism_cli.inference.spread import Spread
 from seism_cli.projection import Nuisance
 from seism_cli.sequences import Array
 
@@ -18,17 +19,18 @@ _FEWEST_PERMUTATIONS = 200
 
 
 def fixed_test(
-    activation: Array, y: Array, nuisance: Nuisance, sign: int, rng: np.random.Generator
+    activation: Array, sample: Sample, nuisance: Nuisance, sign: int, rng: np.random.Generator
 ) -> Evidence:
     """Test the partial correlation in the direction `sign`, or in both if it is 0.
 
     The p-value is counted among permutations if any reaches the statistic. If none does, it comes
     from the saddlepoint approximation to the same law, so it has no floor.
     """
+    y = sample.y
     a, residual = nuisance.direction(activation), nuisance.direction(y)
     if a is None or residual is None:
         return UNTESTABLE
-    shrink = _shrink(a, residual, y, nuisance)
+    shrink = Spread(sample, nuisance, residual).shrink(a)
     correlation = float(a @ residual)
     direction = sign or (1 if correlation >= 0 else -1)
     statistic = shrink * direction * correlation
@@ -50,17 +52,3 @@ def fixed_test(
     if reaches(null, statistic).any():
         return Evidence.counted(p, statistic, null).times(tails)
     return Evidence(min(log_p / math.log(10), math.log10(p)), statistic, null).times(tails)
-
-
-def _shrink(a: Array, residual: Array, y: Array, nuisance: Nuisance) -> float:
-    """The permutation law's spread over the statistic's true one; 1 with only an intercept.
-
-    Residuals have fewer degrees of freedom than rows, and may be noisiest just where the
-    activation varies most.
-    """
-    if nuisance.rank == 1:
-        return 1.0
-    stratum = strata(y - nuisance.residual(y), nuisance)
-    noise = np.bincount(stratum, residual**2) / np.maximum(np.bincount(stratum), 1)
-    uneven = max(len(y) * float(a**2 @ noise[stratum]), 1.0)
-    return math.sqrt(nuisance.free / (len(y) - 1) / uneven)

@@ -6,7 +6,7 @@ import numpy as np
 
 from seism_cli.evidence import UNTESTABLE, Evidence, reaches, stopped_p
 from seism_cli.inference.base import Outcome, Test
-from seism_cli.inference.exchange import Exchange
+from seism_cli.inference.exchange import exchange_of
 from seism_cli.inference.problem import Problem
 from seism_cli.journal import Journal
 from seism_cli.projection import Nuisance
@@ -85,7 +85,7 @@ def best_scores(
 ) -> list[float]:
     """One task: select the next filter on each of `count` permuted phenotypes."""
     selector = problem.selector
-    exchange = Exchange(problem.sample, nuisance)
+    exchange = exchange_of(problem.sample, nuisance)
     rng = stream(problem.options.seed, "permutation", len(earlier), first)
     phenotypes = (exchange.phenotype(exchange.shuffled(rng)) for _ in range(count))
     found = (selector.next_filter(y, nuisance, earlier) for y in phenotypes)

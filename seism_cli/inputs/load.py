@@ -1,7 +1,6 @@
 """Puts sequences and phenotype together into a Dataset, and checks that it can be analysed."""
 
 import os
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,7 +56,7 @@ def load_dataset(
         if phenotype is not None and _is_path(phenotype)
         else source
     )
-    return _checked(source, named, dataset, options)
+    return _checked(source, named, dataset)
 
 
 def _is_path(given: Any) -> bool:
@@ -73,6 +72,8 @@ def _check_usage(sequences: Source, phenotype: Source | None, options: Options) 
         raise UsageError("--control takes the place of a phenotype; give one or the other")
     if not has_table and (options.column is not None or options.covariates):
         raise UsageError("--column and --covariates name columns of a phenotype table; give one")
+    if not has_table and options.label_columns:
+        raise UsageError("--groups and --within name columns of a phenotype table; give one")
 
 
 def _read(given: Source, options: Options) -> tuple[str, list[Record], Table | None]:
@@ -93,7 +94,7 @@ def _table(phenotype: Source, records: list[Record], options: Options) -> Table:
     names = {name for record in records for name in (record.id, record.alias)}
     if not _is_path(phenotype):
         return table_of(phenotype, names)
-    words = [options.column or "", *covariate_names(options)]
+    words = [options.column or "", *covariate_names(options), *options.label_columns.values()]
     return read_table(os.fspath(phenotype), names, words)
 
 
@@ -148,7 +149,13 @@ def _with_table(
         records = [record._replace(id=record.alias) for record in records]
     records = _distinct(source, records, journal, rename=False)
     joined = join(source, [record.id for record in records], table, options, journal)
-    dataset = _dataset(records, joined[0], covariates=joined[1], description=joined[2])
+    dataset = _dataset(
+        records,
+        joined.phenotype,
+        covariates=joined.covariates,
+        description=joined.description,
+        labels=joined.labels,
+    )
     return dataset.subset(~np.isnan(joined.phenotype))
 
 
@@ -189,12 +196,10 @@ def _require_enough(source: str, n: int, fewest: int) -> None:
         raise located(source, None, f"too few usable sequences ({n}); give at least {fewest}")
 
 
-def _checked(source: str, table: str, dataset: Dataset, options: Options) -> Dataset:
-    """The dataset with the covariates of --adjust, if it is large and varied enough."""
+def _checked(source: str, table: str, dataset: Dataset) -> Dataset:
+    """The dataset, if it is large and varied enough."""
     _require_enough(source, len(dataset), limits.MIN_SEQUENCES + len(dataset.covariates))
     if np.ptp(dataset.phenotype) == 0:
         cause = f"the phenotype is constant (always {dataset.phenotype[0]:g})"
         raise located(table, None, f"{cause}; give one that varies between the sequences")
-    properties = {"gc": dataset.sequences.gc, "length": dataset.sequences.lengths.astype(float)}
-    added = {f"{name} (--adjust)": properties[name] for name in options.adjusted}
-    return replace(dataset, covariates=dataset.covariates | added)
+    return dataset

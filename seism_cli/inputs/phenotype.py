@@ -19,6 +19,7 @@ class Joined(NamedTuple):
     phenotype: Array
     covariates: dict[str, Array]
     description: str
+    labels: dict[str, Array]  # group numbers, by option
 
 
 def covariate_names(options: Options) -> list[str]:
@@ -36,10 +37,13 @@ def join(source: str, ids: list[str], table: Table, options: Options, journal: J
         return values.Column(table.source, table.name(index), cells, lines, table.delimiter)
 
     adjusted = [table.find(name, "--covariates") for name in covariate_names(options)]
+    grouping = {o: table.find(name, f"--{o}") for o, name in options.label_columns.items()}
     if options.column is None:
-        chosen = _only_candidate(table, rows, adjusted, journal)
+        chosen = _only_candidate(table, rows, [*adjusted, *grouping.values()], journal)
     else:
         chosen = table.find(options.column, "--column")
+    if chosen in grouping.values():
+        raise located(table.source, None, "the phenotype and the groups need their own columns")
     if chosen in adjusted or table.id_column in (chosen, *adjusted):
         raise located(
             table.source, None, "the ids, the phenotype and each covariate need their own column"
@@ -51,7 +55,9 @@ def join(source: str, ids: list[str], table: Table, options: Options, journal: J
     for index in adjusted:
         covariates |= _covariate(column(index), journal)
 
-    read = np.column_stack((phenotype, *covariates.values()))
+    read = np.column_stack(
+        (phenotype, *covariates.values(), *(_codes(column(i).cells) for i in grouping.values()))
+    )
     joined = np.full((len(ids), read.shape[1]), np.nan)
     joined[owner[::-1]] = read[::-1]
     _check_repeats(table, rows, owner, read, joined, journal)
@@ -60,7 +66,20 @@ def join(source: str, ids: list[str], table: Table, options: Options, journal: J
         journal.note(f"dropped {len(missing)} sequences with a missing value: {examples(missing)}")
     joined[incomplete] = np.nan
     description = table.name(chosen) + (f" ({coding})" if coding else "")
-    return Joined(joined[:, 0], dict(zip(covariates, joined[:, 1:].T)), description)
+    labels = {}
+    for option, codes in zip(grouping, joined[:, 1 + len(covariates) :].T):
+        if lone := np.count_nonzero(codes < 0):
+            journal.note(f"{lone} rows have no value for --{option}; each is a group by itself")
+        labels[option] = np.where(codes < 0, -1 - np.arange(len(ids)), codes)
+    return Joined(joined[:, 0], dict(zip(covariates, joined[:, 1:].T)), description, labels)
+
+
+def _codes(cells: list[str]) -> Array:
+    """A number for each distinct text, and -1 where it is missing."""
+    code = {
+        cell: -1 if values.is_missing(cell) else n for n, cell in enumerate(dict.fromkeys(cells))
+    }
+    return np.array([code[cell] for cell in cells], dtype=float)
 
 
 def _matching_rows(

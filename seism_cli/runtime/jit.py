@@ -11,10 +11,17 @@ from typing import Any
 import llvmlite.binding
 import numba
 from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 from seism_cli.runtime.cache import writable_cache
 
+# For a function that compiled code calls. From Python it runs as it stands.
+inner = register_jitable(error_model="numpy")
+
 _COMPILED_SOURCES = (
+    "design/letters.py",
+    "design/links.py",
+    "sequences.py",
     "scoring/compiled_scan.py",
     "scoring/formulas.py",
     "scoring/lanes.py",

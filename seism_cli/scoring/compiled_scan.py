@@ -4,16 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
-from seism_cli.runtime.jit import compiled
+from seism_cli.runtime.jit import compiled, inner
 from seism_cli.scoring import formulas, lanes
 from seism_cli.scoring.formulas import Scoring
 from seism_cli.scoring.lanes import LANES
 from seism_cli.scoring.tiles import LAST_PLACE, PLACE_BITS, SCALE, Tiles
 from seism_cli.sequences import COMPLEMENT, Array, N, Sequences
 
-inner = register_jitable(error_model="numpy")
 for _formula in (
     formulas.squared_bandwidth,
     formulas.log_activation,

@@ -1,6 +1,6 @@
 """What a search hands to a test."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,7 +8,7 @@ from seism_cli.motif import Motif
 from seism_cli.projection import Nuisance
 from seism_cli.record import StoredFilter
 from seism_cli.selection.greedy import Selector
-from seism_cli.sequences import Array
+from seism_cli.sequences import Array, Sequences
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +17,7 @@ class Candidate:
 
     filter: StoredFilter
     activation: Array  # the column whose association is tested
+    activate: Callable[[Sequences], Array]  # gives it for other sequences
     filter_columns: tuple[Array, ...]  # activations of earlier filters, and of copies of them
     site_columns: tuple[Array, ...]  # from fitted models of the earlier motifs' sites
     nuisance: Nuisance  # the covariates and those columns, in the rows that were searched

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from seism_cli.runtime.jit import compiled
+from seism_cli.runtime.jit import compiled, inner
 from seism_cli.scoring import compiled_scan
-from seism_cli.scoring.compiled_scan import CompiledScanner, Layout, inner
+from seism_cli.scoring.compiled_scan import CompiledScanner, Layout
 from seism_cli.scoring.formulas import Scoring
 from seism_cli.selection import optimiser
 from seism_cli.selection.seeds import Seeds

@@ -43,17 +43,17 @@ class Selector:
     def __init__(
         self,
         sequences: Sequences,
-        covariates: Array,
+        nuisance: Nuisance,
         options: Options,
         use_torch: bool = False,
         kmers: dict[int, Array] | None = None,
     ) -> None:
         self.options = options
-        self.nuisance = Nuisance.of(covariates)
+        self.nuisance = nuisance
         self.kmers = kmers or {
             k: count_kmers(sequences, k, options)[0] for k in seed_widths(options)
         }
-        self._recipe = sequences, covariates, options, use_torch, self.kmers
+        self._recipe = sequences, nuisance, options, use_torch, self.kmers
         seeds = build_seeds(sequences, self.kmers, options)
         scanned = min(self.kmers), options.max_width
         self.scanner = engine.scanner(sequences, options, scanned, use_torch)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seism_cli.errors import InputError, SeismError
-from seism_cli.record import Selection
+from seism_cli.record import Selection, fingerprint
 from seism_cli.storage.checkpoint import CHECKPOINT_FILE, Checkpoint
 from seism_cli.storage.files import LOGO_FOLDER, RESULT_FILES, STAGING_FOLDER, TABLE_FILE
 from seism_cli.storage.selection_file import SELECTION_FILE, read_selection
@@ -28,12 +28,19 @@ class Admission:
     unfinished: Checkpoint | None = None
     finished: Selection | None = None
 
+    @property
+    def edition(self) -> int | None:
+        """That of the resumed job, which keeps the defaults that it started with."""
+        if self.unfinished:
+            return self.unfinished.fingerprint.get("edition")
+        return self.finished.options.edition if self.finished else None
+
     def checkpoint(self, job: dict[str, Any] | None) -> Checkpoint | None:
         """Where the job with this fingerprint keeps its tasks. Another job is refused."""
         if self.finished:
             if job is None:
                 raise _occupied(self.folder)
-            stored = self.finished.checksums | self.finished.options.decisive()
+            stored = fingerprint(self.finished.checksums, self.finished.options)
             _require_same_job(self.folder, stored, job)
         elif self.unfinished:
             _require_same_job(self.unfinished.path, self.unfinished.fingerprint, job or {})

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from seism_cli.errors import InputError, SeismError
+from seism_cli.storage.selection_file import migrated
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 CHECKPOINT_FILE = "checkpoint.jsonl"
 
 
@@ -30,7 +31,9 @@ class Checkpoint:
                     checkpoint.results[record["key"]] = record["result"]
                 else:
                     newer = record["format_version"] > FORMAT_VERSION
-                    checkpoint = cls(path, dict(record["fingerprint"]))
+                    checkpoint = cls(
+                        path, migrated(record["format_version"], dict(record["fingerprint"]))
+                    )
             except (ValueError, KeyError, TypeError):
                 break  # whatever follows is computed again
             if newer:

@@ -8,13 +8,13 @@ import numpy as np
 
 from seism_cli.errors import InputError, SeismError, located
 from seism_cli.inputs.text import display_name, read_lines
-from seism_cli.options import MAX_WIDTH, Options
+from seism_cli.options import EDITION_1_DEFAULTS, MAX_WIDTH, Options
 from seism_cli.record import Selection, StoredFilter
 from seism_cli.runtime.limits import MAX_GIVEN_WIDTH
 from seism_cli.sequences import Array
 from seism_cli.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SELECTION_FILE = "selection.json"
 
 
@@ -61,6 +61,11 @@ def read_selection(path: str) -> Selection:
         raise located(source, line, cause) from error
 
 
+def migrated(format_version: int, options: dict[str, Any]) -> dict[str, Any]:
+    """Stored options, with those that their format did not have."""
+    return (EDITION_1_DEFAULTS if format_version == 1 else {}) | options
+
+
 def _selection(stored: dict[str, Any]) -> Selection:
     method, motifs = stored["method"], stored["motifs"]
     if method not in ("conditional", "permutation", "split", "fixed"):
@@ -75,7 +80,7 @@ def _selection(stored: dict[str, Any]) -> Selection:
         for each in motifs
     ]
     return Selection(
-        Options(**stored["options"]),
+        Options(**migrated(stored["format_version"], stored["options"])),
         method,
         dict(stored["checksums"]),
         np.array(stored["held_out"], dtype=np.int64) if method == "split" else None,

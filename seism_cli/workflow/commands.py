@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from seism_cli.counting import count_kmers
 from seism_cli.counting.builtin import decode
+from seism_cli.design.baseline import Baseline
 from seism_cli.errors import UsageError
 from seism_cli.findings import Analysis, KmerTable
 from seism_cli.inference import TESTS
@@ -100,13 +101,21 @@ def _test_given(
     widths = [len(motif.matrix) for motif in motifs]
     use_torch = bool(searched) or engine.prefers_torch(sample.sequences, options)
     scanner = engine.scanner(sample.sequences, options, (min(widths), max(widths)), use_torch)
+    baseline = Baseline(sample, options.seed)
+    if baseline.shuffles:
+        of_shuffles = engine.scanner(
+            baseline.shuffles, options, (min(widths), max(widths)), use_torch
+        )
     refiner, findings = Refiner(sample, options, scanner), []
     with threadpool_limits(1), journal.progress("testing motifs", len(motifs)) as advance:
         nuisance = sample.nuisance
         for index, (name, other_name, z) in enumerate(motifs):
             activation = scanner.activation(z)
             rng = stream(options.seed, "given", index)
-            evidence = fixed_test(activation, sample.y, nuisance, 0, rng)
+            excess = activation - (
+                baseline.mean(of_shuffles.activation(z)) if baseline.shuffles else 0
+            )
+            evidence = fixed_test(excess, sample, nuisance, 0, rng)
             evidence = evidence.times(searched) if searched else evidence
             outcome = Outcome(evidence, nuisance.slope(activation, sample.y))
             score = formulas.score(Scoring.of(options), activation, nuisance.residual(sample.y))

@@ -5,15 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from seism_cli.dataset import Dataset
-from seism_cli.design.warnings import check_data
+from seism_cli.design.account import give_account
+from seism_cli.design.composition import with_composition
+from seism_cli.design.groups import with_groups
 from seism_cli.errors import UsageError
+from seism_cli.inference import TESTS
 from seism_cli.inputs.load import Source, load_dataset
 from seism_cli.inputs.meme import read_known, read_motifs_to_test
 from seism_cli.journal import Journal
 from seism_cli.motif import NamedMotif
 from seism_cli.options import Options, parse_options
-from seism_cli.record import Selection
+from seism_cli.record import Selection, fingerprint
 from seism_cli.runtime import limits
 from seism_cli.storage.selection_file import read_selection
 from seism_cli.workflow import settings
@@ -53,7 +58,7 @@ class Job:
     @property
     def fingerprint(self) -> dict[str, Any] | None:
         """All that the results depend on; None for a job that cannot be resumed."""
-        return None if self.given_motifs else self.dataset.checksums | self.options.decisive()
+        return None if self.given_motifs else fingerprint(self.dataset.checksums, self.options)
 
 
 def prepare(request: Request, journal: Journal) -> Job:
@@ -67,13 +72,8 @@ def prepare(request: Request, journal: Journal) -> Job:
     stored = request.selection
     if stored is not None:
         stored = stored if isinstance(stored, Selection) else read_selection(os.fspath(stored))
-        options = settings.inherit_options(options, request.given, stored)
-    return with_method(_load(request, options, options.min_width, journal, stored), journal)
-
-
-def with_method(job: Job, journal: Journal) -> Job:
-    method = settings.choose_method(job.dataset, job.options, journal)
-    return replace(job, options=replace(job.options, method=method))
+        options = settings.inherit_options(request.command, request.given, stored)
+    return _load(request, options, options.min_width, journal, stored, selects=True)
 
 
 def _with_given_motifs(request: Request, path: str, journal: Journal) -> Job:
@@ -99,19 +99,28 @@ def _load(
     width: int,
     journal: Journal,
     stored: Selection | None = None,
+    selects: bool = False,
 ) -> Job:
     dataset = load_dataset(request.sequences, request.phenotype, options, width, journal)
-    if stored:
-        settings.require_same_data(dataset, stored)
     known = read_known(options.known) if options.known else []
     if options.device is not None:
         from seism_cli.scoring.torch_scan import torch_device
 
         torch_device(options.device)
-    return replace(job_of(dataset, options, journal), known=known, stored=stored)
+    job = job_of(dataset, options, journal, selects)
+    if stored:
+        settings.require_same_data(job.dataset, stored)
+    return replace(job, known=known, stored=stored)
 
 
-def job_of(dataset: Dataset, options: Options, journal: Journal) -> Job:
-    """The job for data that are already in memory."""
-    check_data(dataset, options, journal)
+def job_of(dataset: Dataset, options: Options, journal: Journal, selects: bool = True) -> Job:
+    """The job for data in memory. One that `selects` motifs needs its test to be chosen."""
+    with threadpool_limits(1):
+        dataset, share = with_groups(dataset, options, journal), 1.0
+        if selects:
+            options = settings.with_test(dataset, options, journal)
+            if TESTS[options.method].holds_out:
+                share = 2 * min(options.test_fraction, 1 - options.test_fraction)
+        dataset = with_composition(dataset, options, share)
+        give_account(dataset, options, journal)
     return Job(dataset, options)

@@ -23,7 +23,7 @@ def start_search(job: Job, journal: Journal) -> Search:
     if stored and stored.held_out is not None:
         held_out = np.isin(np.arange(len(sample.y)), stored.held_out)
     elif test.holds_out:
-        held_out = hold_out(sample, options)
+        held_out = hold_out(sample, options, journal)
     elif options.device is not None:
         journal.note(f"the {options.method} test selects on the CPU; --device serves the rest")
     search = Format1Search(sample, options, held_out, test.fits_sites, stored)

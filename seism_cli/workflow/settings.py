@@ -8,7 +8,7 @@ from seism_cli.dataset import Dataset
 from seism_cli.errors import InputError
 from seism_cli.inference import TESTS
 from seism_cli.journal import Journal
-from seism_cli.options import Options, flag
+from seism_cli.options import Options, flag, parse_options
 from seism_cli.record import Selection
 from seism_cli.runtime import limits
 
@@ -19,8 +19,20 @@ _SMALL_BASES, _FEWEST_TO_SPLIT = 100_000, 20
 # A test must see the data as the selection did.
 _SETTLED = (
     *("covariates", "adjust", "strand", "rna", "motifs", "min_width", "max_width"),
-    *("score", "ridge", "bandwidth"),
+    *("score", "ridge", "bandwidth", "groups", "within", "edition"),
 )
+
+
+def with_test(dataset: Dataset, options: Options, journal: Journal) -> Options:
+    options = replace(options, method=choose_method(dataset, options, journal))
+    related = dataset.design.groups is not None or dataset.design.within is not None
+    if related and options.chosen_sampler != "swap":
+        journal.warn(
+            f"the {options.chosen_sampler} sampler needs independent rows, and these have groups,"
+            " so swap is used; to take the rows as independent, add --groups none"
+        )
+        options = replace(options, sampler="swap")
+    return options
 
 
 def choose_method(dataset: Dataset, options: Options, journal: Journal) -> str:
@@ -38,10 +50,12 @@ def choose_method(dataset: Dataset, options: Options, journal: Journal) -> str:
     return method
 
 
-def inherit_options(options: Options, given: Mapping[str, Any], stored: Selection) -> Options:
+def inherit_options(command: str, given: Mapping[str, Any], stored: Selection) -> Options:
     """The options of a test of `stored`. `given` holds those that the user set."""
     if stored.method == "fixed":
         raise InputError("that folder holds a test of given motifs; use --motif-file again")
+    edition = given.get("edition") or stored.options.edition
+    options = parse_options(command, {**given, "edition": edition})
     split = stored.held_out is not None
     settled = (*_SETTLED, "test_fraction") if split else _SETTLED
     for name in settled:

@@ -1,7 +1,7 @@
 """Greedy filters, each adjusted for the earlier ones, their copies and their occupancy."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from seism_cli.selection.candidate import Candidate
 from seism_cli.selection.format1.occupancy import occupancy
 from seism_cli.selection.format1.refine import Refiner
 from seism_cli.selection.greedy import Filter, Selector
-from seism_cli.sequences import Array
+from seism_cli.sequences import Array, Sequences
 
 _SEARCHED_BASES, _SEARCHED_ROWS = 2_500_000, 10_000
 
@@ -47,7 +47,7 @@ class Format1Search:
     def selector(self) -> Selector:
         # Replicates are compiled, and the observed phenotype must take the same path.
         use_torch = self._use_torch and self.held_out is not None
-        return Selector(self._part.sequences, self._part.covariates, self._options, use_torch)
+        return Selector(self._part.sequences, self._part.nuisance, self._options, use_torch)
 
     def candidates(self) -> Iterator[Candidate]:
         y, next_filter = self._part.y, self._source()
@@ -63,7 +63,9 @@ class Format1Search:
             activation = self._scanner.activation(found.z)
             slope = nuisance.slope(activation[self.searched], y)
             columns = (*activations, *copies), tuple(site_columns)
-            candidate = Candidate(found, activation, *columns, nuisance, slope)
+            candidate = Candidate(
+                found, activation, partial(self._activate, found.z), *columns, nuisance, slope
+            )
             yield candidate
             activations.append(activation)
             if self._fits_sites:
@@ -109,16 +111,21 @@ class Format1Search:
         """Of every row."""
         if self.held_out is None and not self._use_torch:
             return self.selector.scanner
-        return self._scanner_of(self._sample)
+        return self._scanner_of(self._sample.sequences)
 
     @cached_property
     def _part_refiner(self) -> Refiner:
-        scanner = self.selector.scanner if self._given is None else self._scanner_of(self._part)
+        scanner = (
+            self.selector.scanner if self._given is None else self._scanner_of(self._part.sequences)
+        )
         return Refiner(self._part, self._options, scanner)
 
-    def _scanner_of(self, sample: Sample) -> Scanner:
+    def _activate(self, z: Array, sequences: Sequences) -> Array:
+        return self._scanner_of(sequences).activation(z)
+
+    def _scanner_of(self, sequences: Sequences) -> Scanner:
         widths = self._options.min_width, self._options.max_width
-        return engine.scanner(sample.sequences, self._options, widths, self._use_torch)
+        return engine.scanner(sequences, self._options, widths, self._use_torch)
 
 
 def rows_to_search(sample: Sample, held_out: Array, seed: int) -> Array:

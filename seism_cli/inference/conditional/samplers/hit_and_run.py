@@ -30,7 +30,7 @@ class HitAndRun:
             residual *= (rng.chisquare(covariates.free) / (residual @ residual)) ** 0.5
         else:
             residual *= abs(unit) / sigma
-        y = residual + rng.standard_normal(covariates.rank) @ covariates.rows
+        y = residual + rng.standard_normal(len(covariates.rows)) @ covariates.rows
         if np.abs(y).max() > _LARGEST:
             raise InputError(
                 f"a phenotype value lies {np.abs(y).max():.3g} standard deviations from the mean,"

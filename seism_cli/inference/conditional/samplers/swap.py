@@ -3,10 +3,8 @@
 import numpy as np
 
 from seism_cli.inference.conditional.event import Event
-from seism_cli.inference.exchange import Exchange
+from seism_cli.inference.exchange import exchange_of
 from seism_cli.sequences import Array
-
-_ATTEMPTS = 1000
 
 
 class Swap:
@@ -14,13 +12,8 @@ class Swap:
 
     def __init__(self, event: Event) -> None:
         self._event = event
-        self._exchange = Exchange(event.sample, event.nuisance)
-        blocks = self._exchange.blocks.tolist()
-        members: dict[int, list[int]] = {}
-        for row, block in enumerate(blocks):
-            members.setdefault(block, []).append(row)
-        self._partners = [members[block] for block in blocks]
-        self._most_swaps = max(2.0, len(blocks) / 10)
+        self._exchange = exchange_of(event.sample, event.nuisance)
+        self._most_swaps = max(2.0, len(event.sample.y) / 10)
 
     def start(self, rng: np.random.Generator, unit: float) -> Array:
         return self._exchange.values
@@ -32,16 +25,6 @@ class Swap:
         proposal = state.copy()
         # Log-uniform, as a weak motif's event bears only single swaps and a strong one's many.
         for _ in range(round(self._most_swaps ** rng.random())):
-            self._swap_two(proposal, rng)
+            self._exchange.disturb(proposal, rng)
         statistic = self._event.statistic_inside(self.phenotype(proposal))
         return None if statistic is None else (proposal, statistic)
-
-    def _swap_two(self, values: Array, rng: np.random.Generator) -> None:
-        """Every arrangement has as many unequal pairs, so skipping equal ones stays symmetric."""
-        for _ in range(_ATTEMPTS):
-            i = int(rng.random() * len(values))
-            partners = self._partners[i]
-            j = partners[int(rng.random() * len(partners))]
-            if values[i] != values[j]:
-                values[i], values[j] = values[j], values[i]
-                return
