@@ -23,7 +23,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_TEXT_COLUMNS = ("motif_id", "consensus", "method", "known_id", "known_name", "known_others")
+_TEXT_COLUMNS = (
+    "motif_id",
+    "consensus",
+    "method",
+    "known_id",
+    "known_name",
+    "known_others",
+    "iupac",
+    "phenotype",
+)
 
 
 class Result:
@@ -42,7 +51,11 @@ class Result:
             sep="\t",
             dtype=dict.fromkeys(_TEXT_COLUMNS, str),
             keep_default_na=False,
-            na_values={name: ["NA"] for name in tables.PVALUE_COLUMNS[1:]},
+            na_values={
+                name: ["NA"]
+                for name in tables.PVALUE_COLUMNS[1:]
+                if name not in ("iupac", "phenotype")
+            },
         )
 
     @property
@@ -59,6 +72,14 @@ class Result:
 
         letters = list(self._analysis.options.alphabet)
         return {f.id: pd.DataFrame(f.matrix, columns=letters) for f in self._analysis.findings}
+
+    @property
+    def models(self) -> "dict[str, pd.DataFrame]":
+        """Each motif's binding model, as in `models.meme`."""
+        import pandas as pd
+
+        letters, findings = list(self._analysis.options.alphabet), self._analysis.findings
+        return {f.id: pd.DataFrame(f.model.matrix, columns=letters) for f in findings if f.model}
 
     @property
     def meme(self) -> str:

@@ -52,6 +52,7 @@ class Sample:
     covariates: Array  # shape (n, c)
     pairs: Array | None  # the same number for a sequence and its shuffle
     design: Design = field(default_factory=Design)
+    sign: int = 0  # 1 or -1 to seek only motifs that go with higher or lower y
 
     @cached_property
     def nuisance(self) -> Nuisance:
@@ -81,9 +82,11 @@ class Dataset:
     covariates: dict[str, Array] = field(default_factory=dict)
     pairs: Array | None = None
     regions: list[Region | None] | None = None
-    description: str = "phenotype"
+    name: str = "phenotype"
+    coding: str = ""  # what 1 and 0 stand for, where the phenotype is a class
     labels: dict[str, Array] = field(default_factory=dict)  # the columns of --groups and --within
     design: Design = field(default_factory=Design)
+    direction: int = 0  # 1 or -1 to seek only motifs that raise or lower the phenotype
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -104,6 +107,10 @@ class Dataset:
             design=self.design.subset(keep),
         )
 
+    @property
+    def description(self) -> str:
+        return f"{self.name} ({self.coding})" if self.coding else self.name
+
     @cached_property
     def unit(self) -> float:
         """The change in the phenotype, sign included, for a change of 1 in `sample.y`."""
@@ -113,8 +120,9 @@ class Dataset:
     def sample(self) -> Sample:
         columns = [standardise(values)[0] for values in self.covariates.values()]
         covariates = np.column_stack(columns) if columns else np.empty((len(self), 0))
-        y = standardise(self.phenotype)[0]
-        return Sample(self.sequences, y, covariates, self.pairs, self.design)
+        y, unit = standardise(self.phenotype)
+        sign = self.direction * int(np.sign(unit))
+        return Sample(self.sequences, y, covariates, self.pairs, self.design, sign)
 
     @cached_property
     def checksums(self) -> dict[str, str]:

@@ -23,6 +23,7 @@ class Evidence:
     at_floor: bool = False
     counted_p: float | None = None  # where p is a share of replicates, that share exactly
     tests: int = 1  # what that share was multiplied by
+    testable: bool = True
 
     @classmethod
     def counted(
@@ -55,7 +56,7 @@ class Evidence:
         return math.sqrt(self.p * (self.tests - self.p) / self.effective_size)
 
 
-UNTESTABLE = Evidence(0.0, 0.0, np.empty(0))
+UNTESTABLE = Evidence(0.0, 0.0, np.empty(0), testable=False)
 
 
 def from_log10(log10_p: float) -> float:

@@ -1,5 +1,6 @@
 """Everything that is known about the motifs of one run: what the report formats."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from seism_cli.dataset import Dataset
 from seism_cli.evidence import Evidence
+from seism_cli.model import Model
 from seism_cli.motif import NamedMotif
 from seism_cli.options import Options
 from seism_cli.record import Selection, StoredFilter
-from seism_cli.sequences import Array
+from seism_cli.sequences import Array, spell
 
 
 class Site(NamedTuple):
@@ -20,6 +22,28 @@ class Site(NamedTuple):
     strand: str
     letters: str
     score: float  # log-odds against the background, in bits
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """A motif's sites as arrays, since there can be a million."""
+
+    rows: Array
+    starts: Array
+    reverse: Array
+    letters: Array  # (sites, width)
+    scores: Array
+    alphabet: str
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[Site]:
+        width, text = self.letters.shape[1], spell(self.letters, self.alphabet)
+        columns = (each.tolist() for each in (self.rows, self.starts, self.reverse, self.scores))
+        for i, (row, start, reverse, score) in enumerate(zip(*columns)):
+            letters = text[i * width : (i + 1) * width]
+            yield Site(row, start, start + width, "+-"[reverse], letters, score)
 
 
 class Match(NamedTuple):
@@ -45,7 +69,7 @@ class Finding:
     id: str
     filter: StoredFilter
     matrix: Array
-    sites: list[Site]
+    sites: Sites
     activation: Array
     effect: float
     score: float
@@ -53,6 +77,9 @@ class Finding:
     p_adjusted: float | None = None
     name: str = ""
     matches: tuple[Match, ...] = ()
+    model: Model | None = None
+    r2: float | None = None
+    interval: tuple[float, float] | None = None  # of the effect, at 95%
 
 
 @dataclass(frozen=True, eq=False)

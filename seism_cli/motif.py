@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seism_cli.model import Model
 from seism_cli.sequences import DNA, Array, spell
 
 
@@ -19,6 +20,7 @@ class Motif(NamedTuple):
     matrix: Array  # (width, 4)
     rows: Array  # the sequences that hold its sites
     sites: Array  # as in `Sequences.windows`
+    model: Model | None = None
 
 
 def score_letters(matrix: Array, letters: Array) -> Array:
@@ -33,6 +35,20 @@ def reverse_complement(matrix: Array) -> Array:
 def consensus(matrix: Array, alphabet: str = DNA) -> str:
     """The most frequent letter of each column."""
     return spell(matrix.argmax(axis=1), alphabet)
+
+
+def iupac(matrix: Array, alphabet: str = DNA) -> str:
+    """By Cavener's rule: one letter if it leads clearly, else two, else three, else N."""
+    codes = dict(zip((1, 2, 4, 8, 3, 5, 9, 6, 10, 12, 7, 11, 13, 14, 15), alphabet + "MRWSYKVHDBN"))
+    letters = []
+    for column in matrix:
+        order = np.argsort(-column, kind="stable")
+        first, second, _, last = column[order]
+        kept = (
+            1 if first > max(0.5, 2 * second) else 2 if first + second > 0.75 else 3 + (last > 0.05)
+        )
+        letters.append(codes[int((1 << order[:kept]).sum())])
+    return "".join(letters)
 
 
 def information(matrix: Array, background: Array) -> Array:

@@ -17,7 +17,13 @@ MAX_MOTIFS = 50
 MAX_AUTO_MOTIFS = 10
 
 # The defaults that have changed since edition 1.
-EDITION_1_DEFAULTS: dict[str, Any] = {"edition": 1, "adjust": "none", "groups": "none"}
+EDITION_1_DEFAULTS: dict[str, Any] = {
+    "edition": 1,
+    "adjust": "none",
+    "groups": "none",
+    "max_width": 15,
+    "direction": "both",
+}
 
 _NO_COLUMN = ("auto", "none")
 _ALL = ("kmers", "select", "test", "run")
@@ -87,8 +93,12 @@ class Options:
         6, "Selection", "Narrowest motif.", int, _MOTIF_COMMANDS, limits=(MIN_WIDTH, MAX_WIDTH)
     )
     max_width: int = _option(
-        15, "Selection", "Widest motif.", int, _MOTIF_COMMANDS, limits=(MIN_WIDTH, MAX_WIDTH)
+        25, "Selection", "Widest motif.", int, _MOTIF_COMMANDS, limits=(MIN_WIDTH, MAX_WIDTH)
     )
+    direction: str | None = _option(
+        None, "Selection", "Seek motifs that raise the phenotype, lower it, or both.",
+        choices=("both", "up", "down"), shown_default="both; up against shuffles",
+    )  # fmt: skip
     score: str = _option("ridge", "Selection", "Association score.", choices=("ridge", "hsic"))
     ridge: float = _option(0.01, "Selection", "Ridge penalty (lambda).", float, limits=(0, 1e9))
     bandwidth: float | None = _option(
@@ -141,7 +151,7 @@ class Options:
         limits=(1, 2),
     )  # fmt: skip
     jobs: int | None = _option(
-        None, "Running", "Worker processes for the replicates.", int, limits=(1, 1024),
+        None, "Running", "CPUs to use.", int, limits=(1, 1024),
         shown_default="the CPUs allotted",
     )  # fmt: skip
     device: str | None = _option(

@@ -30,14 +30,7 @@ class Nuisance:
         n = len(covariates)
         span = cls(np.full((1 if blocks is None else 0, n), n**-0.5), blocks=blocks)
         span = span.plus(covariates.T)
-        if composition is None:
-            return span
-        rest = span.residual(composition.T)
-        rest /= np.sqrt(np.einsum("ij,ij->j", composition, composition) + 1e-300)[:, None]
-        variances, axes = np.linalg.eigh(rest @ rest.T)
-        new = variances > _DEPENDENT
-        basis = (axes[:, new] / np.sqrt(variances[new])).T @ rest
-        return cls(*span._sets, basis, np.empty((0, n)), blocks=blocks)
+        return span if composition is None else span.widened(composition.T)
 
     @property
     def rows(self) -> Array:
@@ -63,12 +56,30 @@ class Nuisance:
                 span = Nuisance(*span._sets[:-1], grown, blocks=self.blocks)
         return span
 
+    def widened(self, columns: Array) -> "Nuisance":
+        """Like `plus`, for many columns at once: shape (columns, n)."""
+        if not len(columns):
+            return self
+        rest = self.residual(columns).astype(float, copy=False)
+        rest /= np.sqrt(np.einsum("ij,ij->i", columns, columns, dtype=float) + 1e-300)[:, None]
+        variances, axes = np.linalg.eigh(rest @ rest.T)
+        new = variances > _DEPENDENT
+        basis = (axes[:, new] / np.sqrt(variances[new])).T @ rest
+        return Nuisance(*self._sets, basis, basis[:0], blocks=self.blocks)
+
+    def on(self, rows: Array) -> "Nuisance":
+        """The same columns, in some of the rows."""
+        blocks = self.blocks
+        blocks = None if blocks is None else np.unique(blocks[rows], return_inverse=True)[1]
+        columns = np.concatenate([each[:, rows] for each in self._sets]).T
+        return Nuisance.of(np.empty((len(rows), 0)), columns, blocks)
+
     def residual(self, values: Array) -> Array:
         """Of one column, shape (n,), or of several, shape (columns, n)."""
         if (blocks := self.blocks) is not None:
             sums = np.apply_along_axis(lambda each: np.bincount(blocks, each), -1, values)
             values = values - (sums / self._sizes)[..., blocks]
-        for rows in self._sets:
+        for rows in filter(len, self._sets):
             values = values - (rows @ values.T).T @ rows
         return values
 

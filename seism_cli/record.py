@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from seism_cli.model import Model
 from seism_cli.options import Options
 from seism_cli.sequences import Array
 
@@ -10,6 +11,7 @@ class StoredFilter(NamedTuple):
     z: Array
     score: float  # on the standardised phenotype
     copies: list[Array]  # see `selection.greedy.Filter`
+    model: Model | None = None  # where the search fitted one, and the test is of it
 
 
 class Selection(NamedTuple):

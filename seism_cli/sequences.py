@@ -33,9 +33,10 @@ class Sequences:
 
     @classmethod
     def from_texts(cls, texts: Iterable[str]) -> "Sequences":
-        ended = [text.encode("ascii").translate(_CODES) + bytes([N]) for text in texts]
-        letters = np.frombuffer(bytearray().join(ended), dtype=np.uint8)
-        return cls(letters, np.cumsum([0, *map(len, ended)], dtype=np.int64))
+        texts = list(texts)
+        letters = bytearray("N".join([*texts, ""]), "ascii").translate(_CODES)
+        starts = np.cumsum([0, *map(len, texts)], dtype=np.int64) + np.arange(len(texts) + 1)
+        return cls(np.frombuffer(letters, dtype=np.uint8), starts)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -80,10 +81,13 @@ class Sequences:
     def composition(self) -> Array:
         """Counts of A, C, G and T, shape (n, 4)."""
         counts = [
-            np.bincount(block.owners() * 5 + block.letters, minlength=5 * len(block))
+            [
+                np.add.reduceat(block.letters == letter, block.starts[:-1], dtype=np.int32)
+                for letter in range(4)
+            ]
             for _, block in self.blocks()
         ]
-        return np.concatenate(counts).reshape(-1, 5)[:, :4]
+        return np.concatenate(counts, axis=1).T.astype(np.int64, order="C")
 
     @property
     def gc(self) -> Array:

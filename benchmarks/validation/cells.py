@@ -102,6 +102,11 @@ def calibration(data: Path | None) -> Iterator[Cell]:
     draw = partial(scenarios.labelled_signal, n=1000, length=50, bits=10)
     row = "second motif beside a real one, labels, n = 1000"
     yield Cell("calibration", row, "split", draw, {"method": "split"}, motif=1)
+    for n, sets in ((1000, 200), (20_000, 60)):
+        for bits in (11, 15):
+            draw = partial(scenarios.site_count, n=n, bits=bits)
+            row = f"second motif beside 0 to 4 sites of {bits} bits, n = {n}"
+            yield Cell("calibration", row, "split", draw, {"method": "split"}, motif=1, sets=sets)
     for n in (15, 50):
         draw = partial(scenarios.shuffled, n=n, length=50)
         yield from each(f"{n} sequences against their shuffles", draw, WIDTH_8)

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.simulate import as_sequences, random_letters, random_motif
 from benchmarks.validation.scenarios import PHENOTYPES
-from seism_cli.inference.saddlepoint import log_upper_tail
+from seism_cli.inference.saddlepoint import Tail
 from seism_cli.options import Options
 from seism_cli.projection import Nuisance
 from seism_cli.randomness import stream
@@ -30,5 +30,5 @@ def tail_ratios(kind: str, n: int, index: int) -> list[float]:
     statistics, ratios = best @ a, []
     for rank in (int(level * total) for level in LEVELS):
         counted = np.count_nonzero(statistics >= statistics[rank] - 1e-12) / total
-        ratios.append(float(np.exp(log_upper_tail(a, best[rank])) / counted))
+        ratios.append(float(np.exp(Tail(best[rank]).log_upper(a)) / counted))
     return ratios

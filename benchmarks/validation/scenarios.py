@@ -50,6 +50,13 @@ def labelled_signal(rng: Generator, n: int, length: int, bits: int) -> Dataset:
     return _dataset(*_planted(rng, n, length, bits)[:2])
 
 
+def site_count(rng: Generator, n: int, bits: int) -> Dataset:
+    """y = the number of sites planted, from 0 to 4, plus noise."""
+    quarters, motif = [random_letters(rng, n, 25) for _ in range(4)], random_motif(rng, 8, bits)
+    count = sum(plant(rng, letters, motif, 0.25) * 1.0 for letters in quarters)
+    return _dataset(np.hstack(quarters), count + 0.5 * rng.standard_normal(n))
+
+
 def two_motifs(rng: Generator, n: int) -> Dataset:
     letters = random_letters(rng, n, 50)
     y = sum(plant(rng, letters, random_motif(rng, 8, 13)) * 1.0 for _ in range(2))

@@ -25,7 +25,7 @@ def give_account(dataset: Dataset, options: Options, journal: Journal) -> None:
     if nothing_left and (options.adjust != "auto" or before.direction(sample.y) is None):
         raise InputError("the covariates explain all of the phenotype; adjust for fewer")
     if design.composition is not None:
-        journal.note(_explained(dataset, before))
+        journal.note(_explained(dataset))
         if nothing_left or _separates(dataset, before):
             what = "explains all of the phenotype" if nothing_left else "separates the classes"
             journal.warn(
@@ -44,24 +44,21 @@ def give_account(dataset: Dataset, options: Options, journal: Journal) -> None:
         _warn_of_relatives(dataset, options, journal)
 
 
-def _explained(dataset: Dataset, before: Nuisance) -> str:
+def _explained(dataset: Dataset) -> str:
     """Each property's share is what it adds to those before it, less what chance would add."""
-    design, y = dataset.design, dataset.sample.y
-    assert design.composition is not None
-    rows = slice(None, None, len(y) // 100_000 + 1) if design.within is None else slice(None)
-    covariates, columns = dataset.sample.covariates[rows], design.composition[rows]
+    design, fits = dataset.design, composition.Fits(dataset.sample)
 
     def variance(count: int) -> float:
-        span = Nuisance.of(covariates, columns[:, :count] if count else None, design.within)
-        return float(np.sum(span.residual(y[rows]) ** 2)) / max(span.free, 1)
+        left, free = fits.left(np.arange(len(design.properties)) < count)
+        return left / max(free, 1)
 
     total = left = variance(0)
     parts = []
     for name in dict.fromkeys(design.properties):
         first, count = design.properties.index(name), design.properties.count(name)
         earlier, left = left, variance(first + count)
-        if (share := (earlier - left) / total) >= max(_WORTH_NAMING, 2 * count / before.free):
-            rises = before.slope(design.composition[:, first], y) * dataset.unit > 0
+        if (share := (earlier - left) / total) >= max(_WORTH_NAMING, 2 * count / fits.before.free):
+            rises = fits.products[first] * dataset.unit > 0
             trend = f", {'rising' if rises else 'falling'} with it" * (name != composition.OTHERS)
             parts.append(f"{name} ({share:.0%}{trend})")
     return (
@@ -105,7 +102,7 @@ def _warn_of_relatives(dataset: Dataset, options: Options, journal: Journal) -> 
         dataset = dataset.subset(np.arange(len(dataset)) < len(dataset) // 2)
     found = find_relatives(dataset.sequences, dataset.regions, options.both_strands)
     sizes = np.bincount(found.groups)
-    if sizes.max() > 1 and not found.shuffles and dataset.design.within is None:
+    if sizes.max() > 1 and found.shuffles is None and dataset.design.within is None:
         first, copy = np.flatnonzero(found.groups == np.argmax(sizes > 1))[:2]
         journal.warn(
             f"{len(dataset) - len(sizes)} sequences overlap others or are near-identical copies of"

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seism_cli.dataset import Dataset
+from seism_cli.dataset import Dataset, Sample
 from seism_cli.options import Options
 from seism_cli.projection import Nuisance
 from seism_cli.sequences import Array, Sequences
@@ -24,6 +24,7 @@ _SPENDING = (
 )
 _ASKED = {"gc": (GC,), "length": (LENGTH,), "gc,length": (GC, LENGTH)}
 _STRAIGHT_DINUCLEOTIDES = 13  # 16 frequencies, less their sum, GC content and CpG
+_EVIDENT = 12  # χ², beyond 2 a column: about one chance in a thousand
 TINY = 50  # independent rows, below which an exact test is worth more than an adjustment
 
 
@@ -60,6 +61,45 @@ def with_composition(dataset: Dataset, options: Options, share: float = 1.0) -> 
         shuffle_baseline=design.shuffle_baseline and OTHERS in asked and dataset.pairs is None,
     )
     return replace(dataset, design=design)
+
+
+def with_evident_composition(sample: Sample) -> Sample:
+    """Without the properties that plainly do not matter here. For a search, and never for a test.
+
+    A motif's sites change dinucleotide counts, so projecting those out hides a weak motif. A
+    property that does not stand out from the noise cannot lead a search astray.
+    """
+    design = sample.design
+    if design.composition is None:
+        return sample
+    fits, names = Fits(sample), np.array(design.properties)
+    left, free = fits.left(np.ones(len(names), dtype=bool))
+    keep = np.zeros(len(names), dtype=bool)
+    for name in dict.fromkeys(design.properties):
+        gain, columns = np.subtract(fits.left(keep), fits.left(keep | (names == name)))
+        if gain > left / max(free, 1) * (_EVIDENT + 2 * columns):
+            keep |= names == name
+    kept = design.composition[:, keep] if keep.any() else None
+    return replace(sample, design=replace(design, composition=kept, properties=tuple(names[keep])))
+
+
+class Fits:
+    """Regressions of the phenotype on the covariates and on some columns of composition."""
+
+    def __init__(self, sample: Sample) -> None:
+        assert sample.design.composition is not None
+        self.before = Nuisance.of(sample.covariates, None, sample.design.within)
+        columns, y = (
+            self.before.residual(sample.design.composition.T),
+            self.before.residual(sample.y),
+        )
+        self._gram, self.products, self._total = columns @ columns.T, columns @ y, float(y @ y)
+
+    def left(self, columns: Array) -> tuple[float, int]:
+        """The residual sum of squares and degrees of freedom, with the columns of this mask."""
+        products, gram = self.products[columns], self._gram[np.ix_(columns, columns)]
+        slopes, _, rank, _ = np.linalg.lstsq(gram, products, rcond=1e-11)
+        return max(self._total - float(slopes @ products), 0.0), self.before.free - int(rank)
 
 
 def independent_rows(dataset: Dataset) -> int:

@@ -56,7 +56,8 @@ def _found(dataset: Dataset, options: Options, journal: Journal) -> tuple[Array,
         first, second = np.flatnonzero(found.groups == np.argmax(sizes > 1))[:2]
         journal.note(
             f"{related} sequences overlap or resemble others"
-            f"{', or are their shuffles' * found.shuffles} (such as {quoted(own.ids[first])} and"
+            f"{', or are their shuffles' * (found.shuffles is not None)}"
+            f" (such as {quoted(own.ids[first])} and"
             f" {quoted(own.ids[second])}); they form {np.count_nonzero(sizes > 1)} groups of up to"
             f" {sizes.max()}, and each group counts once"
         )

@@ -1,31 +1,49 @@
 """Compiled passes over the letters: dinucleotide counts, identity, and shuffles."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from seism_cli.runtime.jit import compiled, inner
+from seism_cli.runtime.threads import over_blocks
 from seism_cli.sequences import Array, N, Sequences
 
 _KINDS = N + 1
+# Several steps ask for the same sequences, which never change.
+_summaries: WeakKeyDictionary[Sequences, tuple[Array, Array]] = WeakKeyDictionary()
 
 
 def dinucleotides(sequences: Sequences) -> Array:
     """Counts of AA, AC, ..., TT, shape (n, 16)."""
-    return _summary(sequences.letters, sequences.starts)[0]
+    return _summary_of(sequences)[0]
 
 
 def identities(sequences: Sequences, both_strands: bool) -> Array:
     """A 64-bit hash of each sequence; with both strands, the same for its reverse complement."""
-    hashes = _summary(sequences.letters, sequences.starts)[1]
+    hashes = _summary_of(sequences)[1]
     return hashes.min(axis=1) if both_strands else hashes[:, 0]
 
 
-def shuffled(sequences: Sequences, copies: int, rng: np.random.Generator) -> Sequences:
+def shuffled(
+    sequences: Sequences, copies: int, rng: np.random.Generator, threads: int = 1
+) -> Sequences:
     """`copies` times the whole set, each sequence a uniform draw of its dinucleotide shuffles."""
     size = len(sequences.letters)
     starts = np.append(size * np.arange(copies)[:, None] + sequences.starts[:-1], size * copies)
-    letters = np.tile(sequences.letters, copies)
-    _shuffle(letters, starts, int(sequences.lengths.max()), rng.integers(2**63, size=1))
-    return Sequences(letters, starts)
+    result = Sequences(np.tile(sequences.letters, copies), starts)
+    seeds, longest = rng.integers(2**63, size=len(result)), int(sequences.lengths.max())
+
+    def shuffle(rows: slice) -> None:
+        _shuffle(result.letters, starts[rows.start : rows.stop + 1], longest, seeds[rows])
+
+    list(over_blocks(shuffle, result, threads))
+    return result
+
+
+def _summary_of(sequences: Sequences) -> tuple[Array, Array]:
+    if sequences not in _summaries:
+        _summaries[sequences] = _summary(sequences.letters, sequences.starts)
+    return _summaries[sequences]
 
 
 @compiled

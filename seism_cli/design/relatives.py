@@ -18,7 +18,7 @@ _SHORTEST_SHUFFLE, _SHARE_SHUFFLED = 20, 0.25
 class Relatives(NamedTuple):
     groups: Array
     libraries: list[Array]  # masks of the sets of variants that are too large to be groups
-    shuffles: bool = False  # whether many rows are shuffles of others
+    shuffles: Array | None = None  # a label shared by a row and its shuffles, if many have one
     cut: bool = False  # whether a long chain of rows was cut into groups
 
 
@@ -38,7 +38,7 @@ def find_relatives(
         forest.join_equal(identities)
         return Relatives(numbered(forest.roots()), [np.ones(n, dtype=bool)])
     links = _overlapping(regions or [])
-    shuffles = _shuffle_labels(sequences)
+    shuffles = shuffle_labels(sequences)
     forest = Forest(n)
     forest.join_shared(cores)
     roots = forest.roots()
@@ -67,7 +67,7 @@ def find_relatives(
         forest.join_shared(Sequences(only, cores.starts))
     groups = numbered(forest.roots())
     was_cut = len(np.unique(groups[chained])) > len(np.unique(roots[chained]))
-    return Relatives(groups, libraries, shuffles is not None, was_cut)
+    return Relatives(groups, libraries, shuffles, was_cut)
 
 
 def _overlapping(regions: list[Region | None]) -> Array:
@@ -82,7 +82,7 @@ def _overlapping(regions: list[Region | None]) -> Array:
     return np.array(pairs, dtype=np.int64).reshape(-1, 2).T
 
 
-def _shuffle_labels(sequences: Sequences) -> Array | None:
+def shuffle_labels(sequences: Sequences) -> Array | None:
     """A label shared by the rows with the same dinucleotides, if the set was built that way."""
     if np.median(sequences.lengths) < _SHORTEST_SHUFFLE:
         return None

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from seism_cli.dataset import Dataset
 from seism_cli.evidence import Evidence
+from seism_cli.inference.effect import Effect
 from seism_cli.journal import Journal
 from seism_cli.options import Options
 from seism_cli.runtime.parallel import Runner
@@ -14,10 +15,8 @@ from seism_cli.selection.candidate import Candidate, Search
 
 
 class Outcome(NamedTuple):
-    """`slope` is the effect on the standardised phenotype, in the rows that were tested."""
-
     evidence: Evidence | None
-    slope: float
+    effect: Effect
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,16 @@
 """The test of an activation that was chosen without these rows: the split test, or a motif file."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from seism_cli.dataset import Sample
 from seism_cli.evidence import UNTESTABLE, Evidence, reaches, stopped_p
-from seism_cli.inference.saddlepoint import log_upper_tail
+from seism_cli.inference.saddlepoint import Tail
 from seism_cli.inference.spread import Spread
 from seism_cli.projection import Nuisance
+from seism_cli.randomness import stream
 from seism_cli.sequences import Array
 
 _HITS_TO_STOP = 200  # permutations that reach the statistic, for a relative error of 7%
@@ -16,39 +18,66 @@ _PERMUTED_VALUES = 2e7
 _VALUES_AT_A_TIME = 1_000_000
 _LOG_OUT_OF_REACH = math.log(1e-9)  # no permutation will reach such a statistic
 _FEWEST_PERMUTATIONS = 200
+# With this many rows, and this little kurtosis in the statistic, no few rows dominate it. The
+# saddlepoint is then closer to the permutation law than any affordable count.
+_SMOOTH_ROWS, _SMOOTH_KURTOSIS = 500, 0.1
+_PLOTTED_ROWS = 20_000
 
 
-def fixed_test(
-    activation: Array, sample: Sample, nuisance: Nuisance, sign: int, rng: np.random.Generator
-) -> Evidence:
-    """Test the partial correlation in the direction `sign`, or in both if it is 0.
+class FixedTest:
+    """Tests partial correlations with one sample's phenotype, beside one nuisance."""
 
-    The p-value is counted among permutations if any reaches the statistic. If none does, it comes
-    from the saddlepoint approximation to the same law, so it has no floor.
-    """
-    y = sample.y
-    a, residual = nuisance.direction(activation), nuisance.direction(y)
-    if a is None or residual is None:
-        return UNTESTABLE
-    shrink = Spread(sample, nuisance, residual).shrink(a)
-    correlation = float(a @ residual)
-    direction = sign or (1 if correlation >= 0 else -1)
-    statistic = shrink * direction * correlation
-    log_p = 0.0
-    if statistic * math.sqrt(len(y)) > 1.5:
-        log_p = log_upper_tail(direction * a, residual, shrink)
-    # The two tails of a skewed law differ, so the smaller is doubled.
-    tails = 1 if sign else 2
+    def __init__(self, sample: Sample, nuisance: Nuisance, always_count: bool = False) -> None:
+        self._nuisance, self._always_count = nuisance, always_count
+        residual = nuisance.direction(sample.y)
+        self._testable = residual is not None
+        if residual is not None:
+            self._residual, self._tail = residual, Tail(residual)
+            self._spread = Spread(sample, nuisance, residual)
 
-    most = int(np.clip(_PERMUTED_VALUES / len(y), 2000, 100_000))
-    null = np.empty(0)
-    while len(null) < (_FEWEST_PERMUTATIONS if log_p < _LOG_OUT_OF_REACH else most):
-        rows = min(max(len(null), _FEWEST_PERMUTATIONS), max(_VALUES_AT_A_TIME // len(y), 1))
-        permuted = rng.permuted(np.broadcast_to(residual, (rows, len(y))), axis=1)
-        null = np.append(null, direction * (permuted @ a))
-        if reaches(null, statistic).sum() >= _HITS_TO_STOP:
-            break
-    p, null = stopped_p(null, statistic, _HITS_TO_STOP)
-    if reaches(null, statistic).any():
-        return Evidence.counted(p, statistic, null).times(tails)
-    return Evidence(min(log_p / math.log(10), math.log10(p)), statistic, null).times(tails)
+    def __call__(self, activation: Array, sign: int, rng: np.random.Generator) -> Evidence:
+        """In the direction `sign`, or in both if it is 0."""
+        a = self._nuisance.direction(activation)
+        if a is None or not self._testable:
+            return UNTESTABLE
+        n, shrink = len(a), self._spread.shrink(a)
+        a = a * (sign or (1 if a @ self._residual >= 0 else -1))
+        statistic = shrink * float(a @ self._residual)
+        smooth = n >= _SMOOTH_ROWS and n * np.sum((a * a) ** 2) * self._fourth <= _SMOOTH_KURTOSIS
+        if smooth and not self._always_count:
+            log_p = self._tail.log_smooth(a, shrink)
+            evidence = Evidence(log_p / math.log(10), statistic, self._to_plot @ a)
+        else:
+            evidence = self._counted(a, statistic, shrink, rng)
+        # The two tails of a skewed law differ, so the smaller is doubled.
+        return evidence.times(1 if sign else 2)
+
+    def _counted(
+        self, a: Array, statistic: float, shrink: float, rng: np.random.Generator
+    ) -> Evidence:
+        """Among permutations if any reaches the statistic, and else by the saddlepoint."""
+        n = len(a)
+        log_p = self._tail.log_upper(a, shrink) if statistic * math.sqrt(n) > 1.5 else 0.0
+        most = int(np.clip(_PERMUTED_VALUES / n, 2000, 100_000))
+        null = np.empty(0)
+        while len(null) < (_FEWEST_PERMUTATIONS if log_p < _LOG_OUT_OF_REACH else most):
+            rows = min(max(len(null), _FEWEST_PERMUTATIONS), max(_VALUES_AT_A_TIME // n, 1))
+            null = np.append(null, self._permuted(rows, rng) @ a)
+            if reaches(null, statistic).sum() >= _HITS_TO_STOP:
+                break
+        p, null = stopped_p(null, statistic, _HITS_TO_STOP)
+        if reaches(null, statistic).any():
+            return Evidence.counted(p, statistic, null)
+        return Evidence(min(log_p / math.log(10), math.log10(p)), statistic, null)
+
+    def _permuted(self, rows: int, rng: np.random.Generator) -> Array:
+        return rng.permuted(np.broadcast_to(self._residual, (rows, len(self._residual))), axis=1)
+
+    @cached_property
+    def _fourth(self) -> float:
+        return float(np.sum(self._residual**4))
+
+    @cached_property
+    def _to_plot(self) -> Array:
+        rows = _FEWEST_PERMUTATIONS * (len(self._residual) <= _PLOTTED_ROWS)
+        return self._permuted(rows, stream(0, "null to plot"))

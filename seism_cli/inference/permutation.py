@@ -6,6 +6,7 @@ import numpy as np
 
 from seism_cli.evidence import UNTESTABLE, Evidence, reaches, stopped_p
 from seism_cli.inference.base import Outcome, Test
+from seism_cli.inference.effect import Effect
 from seism_cli.inference.exchange import exchange_of
 from seism_cli.inference.problem import Problem
 from seism_cli.journal import Journal
@@ -33,13 +34,13 @@ class PermutationTest(Test):
         indexes: Sequence[int],
         runner: Runner,
     ) -> list[Outcome]:
-        problem = Problem(self.dataset.sample, search.selector)
+        problem = Problem.of(self.dataset.sample, search)
         filters = problem.observed_filters(len(candidates))
         outcomes = []
         for index in indexes:
             tested = problem, filters[: index + 1], candidates[index].site_columns
             evidence = _evidence(*tested, runner, self.journal)
-            outcomes.append(Outcome(evidence, candidates[index].slope))
+            outcomes.append(Outcome(evidence, Effect(candidates[index].slope)))
         return outcomes
 
 

@@ -5,12 +5,19 @@ from typing import NamedTuple
 
 from seism_cli.dataset import Sample
 from seism_cli.options import Options
+from seism_cli.selection.candidate import Search
+from seism_cli.selection.format1.search import Format1Search
 from seism_cli.selection.greedy import Filter, Selector
 
 
 class Problem(NamedTuple):
     sample: Sample
     selector: Selector
+
+    @classmethod
+    def of(cls, sample: Sample, search: Search) -> "Problem":
+        assert isinstance(search, Format1Search), "only the paper's search can be repeated"
+        return cls(sample, search.selector)
 
     @property
     def options(self) -> Options:

@@ -6,25 +6,54 @@ cumulant generating function.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from seism_cli.sequences import Array
 
-_BINS = 12
+_BINS, _FINE_BINS = 12, 128
 
 
-def log_upper_tail(a: Array, y: Array, shrink: float = 1.0) -> float:
-    """The natural log of P(Σ aᵢ y_π(i) ≥ shrink Σ aᵢ yᵢ), for centred a and y of unit norm."""
-    n = len(y)
-    values, group, counts = _grouped(y * math.sqrt(n))
-    gaps = np.diff(np.unique(np.round(a, 9)))
-    # Half a step of the statistic's lattice, when it has one.
-    target = shrink * float(a @ values[group]) - gaps.min() * np.diff(values).min() / 2
-    if target < 0.1:
-        return math.log(0.5) if target > -0.1 else 0.0
+class Tail:
+    """For one centred y of unit norm. Each `a` is centred and of unit norm too."""
+
+    def __init__(self, y: Array) -> None:
+        self._y = y
+
+    def log_upper(self, a: Array, shrink: float = 1.0) -> float:
+        """The natural log of P(Σ aᵢ y_π(i) ≥ shrink Σ aᵢ yᵢ)."""
+        values, group, counts = self._levels
+        gaps = np.diff(np.unique(np.round(a, 9)))
+        # Half a step of the statistic's lattice, when it has one.
+        target = shrink * float(a @ values[group]) - gaps.min() * np.diff(values).min() / 2
+        if target < 0.1:
+            return math.log(0.5) if target > -0.1 else 0.0
+        return _log_tail(a, np.ones(len(a)), values, counts, target)
+
+    def log_smooth(self, a: Array, shrink: float = 1.0) -> float:
+        """The same for a law with no lumps, at any level, and at a cost that n hardly raises."""
+        values, group, counts = self._levels
+        level = ((a - a.min()) * (_FINE_BINS / np.ptp(a))).astype(np.int64)
+        sizes = np.bincount(level)
+        means = np.bincount(level, a) / np.maximum(sizes, 1)
+        binned, sizes, means = means[level], sizes[sizes > 0], means[sizes > 0]
+        half_step = np.diff(means).min() * np.diff(values).min() / 2
+        target = shrink * float(binned @ values[group]) - half_step
+        if target < 0.5:
+            return _log_normal_tail(target)
+        return _log_tail(means, sizes, values, counts, target)
+
+    @cached_property
+    def _levels(self) -> tuple[Array, Array, Array]:
+        return _grouped(self._y * math.sqrt(len(self._y)))
+
+
+def _log_tail(a: Array, sizes: Array, values: Array, counts: Array, target: float) -> float:
+    """Each value of `a` stands for `sizes` rows, and each of y's `values` for `counts`."""
+    n = int(counts.sum())
     shares = counts / n
-    tilt, rate, curvature = _solve(a, values, counts, target)
+    tilt, rate, curvature = _solve(a, sizes, values, counts, target)
     # One arrangement's probability is a floor, and Chernoff's bound a ceiling.
     floor = sum(math.lgamma(count + 1) for count in counts) - math.lgamma(n + 1)
     ceiling = min(rate + floor - float(counts @ np.log(shares)), 0.0)
@@ -49,13 +78,15 @@ def _grouped(y: Array) -> tuple[Array, Array, Array]:
     return np.bincount(group, y) / counts, group, counts
 
 
-def _solve(a: Array, values: Array, counts: Array, target: float) -> tuple[float, float, Array]:
+def _solve(
+    a: Array, sizes: Array, values: Array, counts: Array, target: float
+) -> tuple[float, float, Array]:
     """Minimise K(t, u) - t·target - u·counts by damped Newton steps, with the last u at 0.
 
     Returns t, the minimum and K's Hessian there.
     """
     products = values[:, None] * a
-    log_shares = np.log(counts / len(a))
+    log_shares = np.log(counts / counts.sum())
     wanted = np.append(target, counts[:-1])
 
     def at(point: Array) -> tuple[float, Array]:
@@ -63,18 +94,19 @@ def _solve(a: Array, values: Array, counts: Array, target: float) -> tuple[float
         top = logits.max(axis=0)
         weights = np.exp(logits - top)
         total = weights.sum(axis=0)
-        return float((top + np.log(total)).sum() - point @ wanted), weights / total
+        return float(((top + np.log(total)) * sizes).sum() - point @ wanted), weights / total
 
     point = np.zeros(len(counts))
     value, chances = at(point)
     for _ in range(100):
         means = (chances * products).sum(axis=0)
-        weighted = chances * (products - means)
+        weighted = chances * (products - means) * sizes
+        dealt = chances[:-1] * sizes
         hessian = np.empty((len(counts), len(counts)))
         hessian[0, 0] = (weighted * products).sum()
         hessian[0, 1:] = hessian[1:, 0] = weighted[:-1].sum(axis=1)
-        hessian[1:, 1:] = np.diag(chances[:-1].sum(axis=1)) - chances[:-1] @ chances[:-1].T
-        gradient = np.append(means.sum(), chances[:-1].sum(axis=1)) - wanted
+        hessian[1:, 1:] = np.diag(dealt.sum(axis=1)) - dealt @ chances[:-1].T
+        gradient = np.append((means * sizes).sum(), dealt.sum(axis=1)) - wanted
         step = np.linalg.lstsq(hessian, gradient, rcond=1e-13)[0]
         if gradient @ step < 1e-7:
             break

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from seism_cli.design.baseline import Baseline
 from seism_cli.inference.base import Outcome, Test
-from seism_cli.inference.fixed import fixed_test
+from seism_cli.inference.effect import measure
+from seism_cli.inference.fixed import FixedTest
 from seism_cli.randomness import stream
 from seism_cli.runtime.parallel import Runner
 from seism_cli.selection.candidate import Candidate, Search
@@ -22,19 +23,24 @@ class SplitTest(Test):
     ) -> list[Outcome]:
         rows = search.held_out
         assert rows is not None
-        part, outcomes = self.dataset.sample.subset(rows), []
-        baseline = Baseline(part, self.options.seed)
-        for index in indexes:
-            candidate = candidates[index]
+        part, options, outcomes = self.dataset.sample.subset(rows), self.options, []
+        baseline = Baseline(part, options)
+        expected = baseline.means(lambda shuffles: search.activations(candidates, shuffles))
+        wider = part.nuisance
+        for index, (candidate, by_chance) in enumerate(zip(candidates, expected)):
+            if index and (tangents := candidates[index - 1].tangents) is not None:
+                wider = wider.widened(tangents)
+            if index not in indexes:
+                continue
             activation = candidate.activation[rows]
-            nuisance = part.nuisance.plus(column[rows] for column in candidate.adjusted_for)
-            rng = stream(self.options.seed, "split test", index)
+            nuisance = wider.plus(column[rows] for column in candidate.adjusted_for)
+            test = FixedTest(part, nuisance, always_count=options.edition == 1)
             # The selection part has fixed the direction of the effect, so this test is one-sided.
-            shuffles = baseline.shuffles
-            excess = activation - (baseline.mean(candidate.activate(shuffles)) if shuffles else 0)
-            evidence = fixed_test(excess, part, nuisance, candidate.sign, rng)
-            # What the adjustment misses of an earlier motif always pushes a later one the way it
-            # was selected. Later motifs give up the gain of one side, as a margin against that.
-            evidence = evidence.times(2) if index else evidence
-            outcomes.append(Outcome(evidence, nuisance.slope(activation, part.y)))
+            rng = stream(options.seed, "split test", index)
+            evidence = test(activation - by_chance, candidate.sign, rng)
+            if index and not candidate.filter.model:
+                # A filter misses part of its motif's effect, which pushes a later one the way it
+                # was selected. Giving up the gain of one side is a margin against that.
+                evidence = evidence.times(2)
+            outcomes.append(Outcome(evidence, measure(activation, part, nuisance, candidate.sign)))
         return outcomes

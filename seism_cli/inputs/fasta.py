@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from itertools import count
 from typing import Any, NamedTuple
 
 from seism_cli.dataset import Region
 from seism_cli.errors import InputError, located, quoted
 from seism_cli.inputs.text import clean
 
-NOT_A_BASE = re.compile("[^ACGTURYSWKMBDHVNXacgturyswkmbdhvnx]")
+_BASES = "ACGTURYSWKMBDHVNXacgturyswkmbdhvnx"
+NOT_A_BASE = re.compile(f"[^{_BASES}]")
 _AMINO_ACIDS = "EFILPQ"
 
 
@@ -23,6 +25,8 @@ class Record(NamedTuple):
 
 
 def parse_fasta(source: str, lines: list[str]) -> list[Record]:
+    if records := _unwrapped(lines):
+        return records
     headers: list[tuple[int, str]] = []
     bodies: list[list[str]] = []
     for number, raw in enumerate(lines, 1):
@@ -44,6 +48,18 @@ def parse_fasta(source: str, lines: list[str]) -> list[Record]:
         Record(header.split()[0], header, "".join(body), number)
         for (number, header), body in zip(headers, bodies)
     ]
+
+
+def _unwrapped(lines: list[str]) -> list[Record] | None:
+    """The quick way, for a faultless file with each sequence on one line."""
+    headers, bodies = lines[0:-1:2], lines[1::2]
+    if (len(lines) % 2 and lines[-1]) or not all(h[:1] == ">" and h[1:].strip() for h in headers):
+        return None
+    for first in range(0, len(bodies), 10_000):
+        if "".join(bodies[first : first + 10_000]).encode().translate(None, _BASES.encode()):
+            return None
+    headers = [header[1:].strip() for header in headers]
+    return list(map(Record, (h.split()[0] for h in headers), headers, bodies, count(1, 2)))
 
 
 def records_of(sequences: Mapping[Any, Any]) -> list[Record]:

@@ -42,7 +42,7 @@ def load_dataset(
     else:
         dataset = _labelled(_distinct(source, records, journal, rename=True), options, journal)
     usable = dataset.sequences.has_window(width)
-    if short := [name for name, keep in zip(dataset.ids, usable) if not keep]:
+    if short := [dataset.ids[row] for row in np.flatnonzero(~usable)]:
         journal.note(
             f"dropped {len(short)} sequences that are too short or all N (no {width} letters"
             f" in a row without N): {examples(short)}"
@@ -91,7 +91,7 @@ def _read(given: Source, options: Options) -> tuple[str, list[Record], Table | N
 
 
 def _table(phenotype: Source, records: list[Record], options: Options) -> Table:
-    names = {name for record in records for name in (record.id, record.alias)}
+    names = {record.id for record in records} | {record.alias for record in records}
     if not _is_path(phenotype):
         return table_of(phenotype, names)
     words = [options.column or "", *covariate_names(options), *options.label_columns.values()]
@@ -100,6 +100,8 @@ def _table(phenotype: Source, records: list[Record], options: Options) -> Table:
 
 def _distinct(source: str, records: list[Record], journal: Journal, rename: bool) -> list[Record]:
     """One record an id. Where ids only label the output, clashing ones can be renamed."""
+    if len({record.id for record in records}) == len(records):
+        return records
     kept: dict[str, Record] = {}
     seen: set[tuple[str, str]] = set()
     repeated, renamed = [], []
@@ -144,8 +146,9 @@ def _dataset(records: list[Record], phenotype: Any, **rest: Any) -> Dataset:
 def _with_table(
     source: str, records: list[Record], table: Table, options: Options, journal: Journal
 ) -> Dataset:
-    listed = {row.cells[table.id_column] for row in table.rows}
-    if sum(r.alias in listed for r in records) > sum(r.id in listed for r in records):
+    has_aliases = any(record.alias != record.id for record in records)
+    listed = {row.cells[table.id_column] for row in table.rows} if has_aliases else set()
+    if listed and sum(r.alias in listed for r in records) > sum(r.id in listed for r in records):
         records = [record._replace(id=record.alias) for record in records]
     records = _distinct(source, records, journal, rename=False)
     joined = join(source, [record.id for record in records], table, options, journal)
@@ -153,7 +156,8 @@ def _with_table(
         records,
         joined.phenotype,
         covariates=joined.covariates,
-        description=joined.description,
+        name=joined.name,
+        coding=joined.coding,
         labels=joined.labels,
     )
     return dataset.subset(~np.isnan(joined.phenotype))
@@ -171,7 +175,7 @@ def _labelled(records: list[Record], options: Options, journal: Journal) -> Data
             f"classes are coded as {len(records)} sequences = 1, {len(controls)} controls = 0"
         )
     labels = [1] * len(records) + [0] * len(controls)
-    return _dataset(records + controls, labels, description="class (sequences = 1, controls = 0)")
+    return _dataset(records + controls, labels, name="class", coding="sequences = 1, controls = 0")
 
 
 def _against_shuffles(source: str, dataset: Dataset, options: Options, journal: Journal) -> Dataset:
@@ -187,7 +191,8 @@ def _against_shuffles(source: str, dataset: Dataset, options: Options, journal: 
         np.repeat([1.0, 0.0], n),
         pairs=np.tile(np.arange(n), 2),
         regions=dataset.regions and dataset.regions + [None] * n,
-        description="class (sequences = 1, their dinucleotide shuffles = 0)",
+        name="class",
+        coding="sequences = 1, their dinucleotide shuffles = 0",
     )
 
 

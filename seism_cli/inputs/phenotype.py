@@ -18,7 +18,8 @@ class Joined(NamedTuple):
 
     phenotype: Array
     covariates: dict[str, Array]
-    description: str
+    name: str
+    coding: str
     labels: dict[str, Array]  # group numbers, by option
 
 
@@ -62,16 +63,21 @@ def join(source: str, ids: list[str], table: Table, options: Options, journal: J
     joined[owner[::-1]] = read[::-1]
     _check_repeats(table, rows, owner, read, joined, journal)
     incomplete = np.isnan(joined).any(axis=1)
-    if missing := [ids[index] for index in np.unique(owner) if incomplete[index]]:
+    if missing := [ids[index] for index in np.unique(owner[incomplete[owner]])]:
         journal.note(f"dropped {len(missing)} sequences with a missing value: {examples(missing)}")
     joined[incomplete] = np.nan
-    description = table.name(chosen) + (f" ({coding})" if coding else "")
     labels = {}
     for option, codes in zip(grouping, joined[:, 1 + len(covariates) :].T):
         if lone := np.count_nonzero(codes < 0):
             journal.note(f"{lone} rows have no value for --{option}; each is a group by itself")
         labels[option] = np.where(codes < 0, -1 - np.arange(len(ids)), codes)
-    return Joined(joined[:, 0], dict(zip(covariates, joined[:, 1:].T)), description, labels)
+    return Joined(
+        joined[:, 0],
+        dict(zip(covariates, joined[:, 1:].T)),
+        table.name(chosen),
+        coding or "",
+        labels,
+    )
 
 
 def _codes(cells: list[str]) -> Array:
@@ -166,5 +172,5 @@ def _check_repeats(
             f"duplicate id {quoted(rows[at].cells[table.id_column])} has another value"
             f"{f' on line {earlier}' if earlier else ''}; keep one row, or average the two",
         )
-    if repeats := len(owner) - len(np.unique(owner)):
+    if repeats := len(owner) - np.count_nonzero(np.bincount(owner)):
         journal.note(f"{repeats} repeated rows of {table.source} were counted once")

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress, count
 from typing import Any, NamedTuple
 
 from seism_cli.errors import InputError, examples, located, quoted
@@ -17,6 +18,7 @@ from seism_cli.inputs.values import is_missing, is_number
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _ID_NAME = re.compile(r"(?i)(.*[ _.-])?(seq(uence)?)?(ids?|names?|identifier)|sequence|seq")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+_NEEDS_PARSING = re.compile(r'["\s]')
 _SAMPLE = 2000
 
 
@@ -111,6 +113,8 @@ def split_rows(lines: list[str], delimiter: str) -> list[Row]:
             Row(number, [bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)])
             for number, line in enumerate(lines, 1)
         ]
+    if not _NEEDS_PARSING.search("".join(lines).replace(delimiter, "")):
+        return list(map(Row, count(1), (line.split(delimiter) if line else [] for line in lines)))
     try:
         rows = list(_csv_rows(lines, delimiter))
     except csv.Error:  # a stray quote must not swallow the lines after it
@@ -156,28 +160,37 @@ def shape_table(source: str, rows: list[Row], ids: Collection[str], delimiter: s
     def known(row: Row) -> bool:
         return column < len(row.cells) and _as_id(row.cells[column], ids) in ids
 
-    data = [row for row in rows if known(row)]
+    is_known = [
+        len(row.cells) > column and (row.cells[column] in ids or known(row)) for row in rows
+    ]
+    data = list(compress(rows, is_known))
     if not data:  # the join will say so, with examples
         wide = [Row(row.line, row.cells[:2]) for row in rows if len(row.cells) > 1]
         return Table(source, None, wide[-5:], 0, delimiter)
-    first = rows.index(data[0])
+    first = is_known.index(True)
     width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
     at = _header_index(rows[:first], data, column, width)
     header = None if at is None else _header(source, rows[at], width, matching, delimiter)
     width = len(header) if header else width
+    start = 0 if at is None else at + 1
     body = [
-        Row(row.line, _fitted(source, row, width, delimiter, known(row)))
-        for row in rows[0 if at is None else at + 1 :]
-        if known(row) or (len(row.cells) > 1 and not row.cells[0].startswith("#"))
+        row
+        if len(row.cells) == width
+        else Row(row.line, _fitted(source, row, width, delimiter, needed))
+        for row, needed in zip(rows[start:], is_known[start:])
+        if needed or (len(row.cells) > 1 and not row.cells[0].startswith("#"))
     ]
     column = _id_column(source, header, body, ids)
     for row in body:
-        row.cells[column] = _as_id(row.cells[column], ids)
+        if row.cells[column] not in ids:
+            row.cells[column] = _as_id(row.cells[column], ids)
     return Table(source, header, body, column, delimiter)
 
 
 def _compacted(rows: list[Row]) -> list[Row]:
     """Two columns lined up by hand, with as many tabs as each row needed."""
+    if all(len(row.cells) == 2 for row in rows):
+        return rows
     filled = [[cell for cell in row.cells[1:] if cell] for row in rows]
     if max(map(len, filled)) > 1:
         return rows
@@ -187,7 +200,7 @@ def _compacted(rows: list[Row]) -> list[Row]:
 def _matching_columns(rows: list[Row], ids: Collection[str]) -> list[int]:
     """The columns that hold about the most known ids. Row numbers can pass for numeric ids."""
     found: dict[int, set[str]] = {}
-    for row in rows:
+    for row in rows[:: len(rows) // (10 * _SAMPLE) + 1] if len(rows) < 2 * len(ids) else rows:
         for column, cell in enumerate(row.cells):
             if cell in ids or (cell[:1] in ">'=" and _as_id(cell, ids) in ids):
                 found.setdefault(column, set()).add(cell)

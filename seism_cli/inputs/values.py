@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from seism_cli.sequences import Array
 _MISSING = {"", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "nd", "n.d.", "missing", "?"}
 _MISSING_OR_LABEL = {"-", "--", "–", "—", ".", "none"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
+_PLAIN = re.compile("[-+.0-9eE]+")
 _INFINITE = re.compile(r"(?i)[-+]?(inf(inity)?|∞)")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
 _POSITIVE = re.compile(
@@ -77,6 +79,10 @@ def levels(cells: Sequence[str]) -> dict[str, str]:
 
 def numbers(column: Column) -> Array:
     """The values, NaN where missing. The whole column has one decimal mark."""
+    if column.delimiter != ";" and _PLAIN.fullmatch("".join(column.cells)):
+        with suppress(ValueError):  # anything doubtful takes the long way, which words the error
+            if np.abs(values := np.array(list(map(float, column.cells)))).max() <= 1e150:
+                return values
     cells = {
         row: cell.translate(_SIGNS) for row, cell in enumerate(column.cells) if not is_missing(cell)
     }

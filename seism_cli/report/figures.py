@@ -68,7 +68,7 @@ def _panel(x: str, y: str) -> tuple[Figure, Any]:
 
 
 def phenotype_plot(analysis: Analysis, finding: Finding) -> Figure:
-    figure, axes = _panel("activation", "phenotype")
+    figure, axes = _panel("occupancy" if finding.filter.model else "activation", "phenotype")
     y, rng = analysis.dataset.phenotype, np.random.default_rng(0)
     rows = rng.permutation(len(y))[:_MOST_POINTS]
     shown, levels = y[rows], np.unique(y)
@@ -96,10 +96,10 @@ def null_plot(evidence: Evidence) -> Figure:
 
 def position_plot(analysis: Analysis, finding: Finding) -> Figure:
     lengths = analysis.dataset.sequences.lengths
-    middles = np.array([(site.start + site.end) / 2 for site in finding.sites])
+    middles = finding.sites.starts + len(finding.matrix) / 2
     end, label = int(lengths[0]), "position of the site's middle"
     if np.ptp(lengths):
-        middles = 100 * middles / lengths[[site.row for site in finding.sites]]
+        middles = 100 * middles / lengths[finding.sites.rows]
         end, label = 100, "position, % of the sequence"
     figure, axes = _panel(label, "sites")
     step = -(-end // 20)

@@ -7,8 +7,8 @@ from seism_cli.motif import consensus
 from seism_cli.sequences import Array
 
 
-def meme_text(analysis: Analysis, filters: bool = False) -> str:
-    """The reported motifs, or the filters that were tested."""
+def meme_text(analysis: Analysis, kind: str = "motifs") -> str:
+    """The "motifs", their "filters" or their "models"."""
     alphabet = analysis.options.alphabet
     background = zip(alphabet, _rounded(analysis.background))
     blocks = [
@@ -18,7 +18,9 @@ def meme_text(analysis: Analysis, filters: bool = False) -> str:
         "Background letter frequencies\n" + " ".join(f"{a} {share}" for a, share in background),
     ]
     for finding in analysis.findings:
-        matrix = finding.filter.z if filters else finding.matrix
+        matrix = finding.filter.z if kind == "filters" else finding.matrix
+        if kind == "models" and finding.model:
+            matrix = finding.model.matrix
         # Biopython multiplies by nsites and rounds, so it needs at least 2.
         heading = f"alength= 4 w= {len(matrix)} nsites= {max(len(finding.sites), 2)}"
         if finding.p_adjusted is not None:

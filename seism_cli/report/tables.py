@@ -8,13 +8,14 @@ from typing import Any
 
 from seism_cli.counting.builtin import decode
 from seism_cli.findings import Analysis, Finding, KmerTable
-from seism_cli.motif import consensus
+from seism_cli.motif import consensus, iupac
 from seism_cli.sequences import spell
 
 PVALUE_COLUMNS = (
     *("motif_id", "consensus", "width", "effect", "score", "p_value", "p_adjusted", "method"),
     *("log10_p", "nsites", "replicates", "ess", "acceptance_rate", "mc_error", "at_floor"),
     *("known_id", "known_name", "known_p", "known_evalue", "known_others"),
+    *("iupac", "r2", "effect_low", "effect_high", "phenotype"),
 )
 SITE_COLUMNS = ("motif_id", "sequence_id", "start", "end", "strand", "site", "score")
 _FORMULA = re.compile(r"[=@]|[-+].*[(|!+*]")
@@ -51,7 +52,11 @@ def _pvalue_row(analysis: Analysis, finding: Finding) -> dict[str, Any]:
         "effect": finding.effect,
         "score": finding.score,
         "nsites": len(finding.sites),
+        "iupac": iupac(finding.matrix, analysis.options.alphabet),
+        "r2": finding.r2,
+        "phenotype": analysis.dataset.name,
     }
+    row |= zip(("effect_low", "effect_high"), finding.interval or ())
     if evidence := finding.evidence:
         row |= {
             "p_value": evidence.p,

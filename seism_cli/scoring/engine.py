@@ -5,12 +5,15 @@ from seism_cli.scoring.formulas import Scoring
 from seism_cli.scoring.tiles import Scanner
 from seism_cli.sequences import Sequences
 
-# Below this many bases, importing torch takes longer than the whole search.
-TORCH_BASES = 50_000
+# The compiled engine is the faster on a CPU. Edition 1 took torch above this many bases, and the
+# two differ in their last bits.
+_EDITION_1_TORCH_BASES = 50_000
 
 
 def prefers_torch(sequences: Sequences, options: Options) -> bool:
-    return options.device is not None or sequences.bases > TORCH_BASES
+    return options.device is not None or (
+        options.edition == 1 and sequences.bases > _EDITION_1_TORCH_BASES
+    )
 
 
 def scanner(

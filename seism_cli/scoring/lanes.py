@@ -133,3 +133,19 @@ def where_greater(typing: Any, first: Any, second: Any, then: Any, otherwise: An
         return builder.select(builder.icmp_signed(">", args[0], args[1]), args[2], args[3])
 
     return _lanes(_lanes, _lanes, _lanes, _lanes), build
+
+
+def _on_floats(build: Callable[[Any, Any, Any], Any]) -> Any:
+    """An operation on lanes that hold the bits of 32-bit floats."""
+    floats = ir.VectorType(ir.FloatType(), LANES)
+
+    def on_bits(builder: Any, a: Any, b: Any) -> Any:
+        result = build(builder, builder.bitcast(a, floats), builder.bitcast(b, floats))
+        return builder.bitcast(result, _VECTOR)
+
+    return _binary(on_bits)
+
+
+add_floats = _on_floats(lambda builder, a, b: builder.fadd(a, b))
+multiply_floats = _on_floats(lambda builder, a, b: builder.fmul(a, b))
+divide_floats = _on_floats(lambda builder, a, b: builder.fdiv(a, b))

@@ -77,6 +77,9 @@ def _products(seeds: Seeds, residual: Array) -> Array:
         a, b = np.float32(residual[i]), np.float32(residual[following] * (following - i))
         for kmer in range(len(products)):
             products[kmer] += a * np.float32(first[kmer]) + b * np.float32(second[kmer])
+    if seeds.one_sided:
+        for kmer in range(len(products)):
+            products[kmer] = max(products[kmer], np.float32(0))
     return products
 
 

@@ -11,7 +11,8 @@ from seism_cli.options import Options
 from seism_cli.projection import Nuisance
 from seism_cli.record import StoredFilter
 from seism_cli.scoring import engine
-from seism_cli.selection.seeds import build_seeds, seed_widths
+from seism_cli.scoring.tiles import Scanner
+from seism_cli.selection.seeds import Seeds, build_seeds, seed_widths
 from seism_cli.sequences import Array, Sequences
 
 # A residual in; the score, the filter, its sites and its activation out.
@@ -46,23 +47,20 @@ class Selector:
         nuisance: Nuisance,
         options: Options,
         use_torch: bool = False,
+        sign: int = 0,
         kmers: dict[int, Array] | None = None,
     ) -> None:
-        self.options = options
+        """A `sign` of 1 or -1 asks for filters that go with higher or lower values of y."""
+        self.options, self._sign = options, sign
         self.nuisance = nuisance
         self.kmers = kmers or {
             k: count_kmers(sequences, k, options)[0] for k in seed_widths(options)
         }
-        self._recipe = sequences, nuisance, options, use_torch, self.kmers
-        seeds = build_seeds(sequences, self.kmers, options)
+        self._recipe = sequences, nuisance, options, use_torch, sign, self.kmers
+        seeds = build_seeds(sequences, self.kmers, options)._replace(one_sided=sign != 0)
         scanned = min(self.kmers), options.max_width
         self.scanner = engine.scanner(sequences, options, scanned, use_torch)
-        search: Callable[..., Search]
-        if use_torch:
-            from seism_cli.selection.torch_search import TorchSearch as search
-        else:
-            from seism_cli.selection.compiled_search import CompiledSearch as search
-        self.search = search(self.scanner, seeds, (options.min_width, options.max_width))
+        self.search = search_from(self.scanner, seeds, options, use_torch)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker builds its own tables, which are far larger than what they are made from."""
@@ -88,11 +86,12 @@ class Selector:
             residual = nuisance.direction(y)
             if residual is None:
                 break
-            score, z, sites, activation = self.search(residual)
+            score, z, sites, activation = self.search(-residual if self._sign < 0 else residual)
             if score < 1e-20:
                 break
             found = Filter(z, score * float(residual @ y) ** 2, sites, activation, tuple(copies))
-            if not any(self._is_copy(found, other) for other in earlier):
+            last_try = len(copies) == _MOST_COPIES and self.options.edition > 1
+            if last_try or not any(self._is_copy(found, other) for other in earlier):
                 return found
             copies.append(found._replace(copies=()))
             nuisance = nuisance.plus([activation])
@@ -101,6 +100,15 @@ class Selector:
     def _is_copy(self, new: Filter, old: Filter) -> bool:
         alike = similarity(new.z, old.z, self.options.both_strands) > _COPY_SIMILARITY
         return alike or _same_sites(new, old)
+
+
+def search_from(scanner: Scanner, seeds: Seeds, options: Options, use_torch: bool) -> Search:
+    search: Callable[..., Search]
+    if use_torch:
+        from seism_cli.selection.torch_search import TorchSearch as search
+    else:
+        from seism_cli.selection.compiled_search import CompiledSearch as search
+    return search(scanner, seeds, (options.min_width, options.max_width))
 
 
 def activations_of(filters: Sequence[Filter]) -> list[Array]:

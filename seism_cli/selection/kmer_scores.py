@@ -20,8 +20,10 @@ _MOST_NANOSECONDS = 4e12
 
 
 @single_threaded
-def kmer_scores(sample: Sample, codes: Array, options: Options, journal: Journal) -> Array:
-    """s(z, y) for each k-mer z. Only a few rows of the table of activations exist at a time."""
+def kmer_scores(
+    sample: Sample, codes: Array, options: Options, journal: Journal
+) -> tuple[Array, Array]:
+    """s(z, y) and φ·y for each k-mer z. Only a few rows of the activations exist at a time."""
     k, n, scoring = options.k, len(sample.y), Scoring.of(options)
     cost = min(
         distance.spreading_cost(k, n),
@@ -51,4 +53,4 @@ def kmer_scores(sample: Sample, codes: Array, options: Options, journal: Journal
                 sums[2] += activation.square_().sum(0)
             advance(len(block))
     dot, total, squares = sums.cpu().numpy()
-    return dot**2 / formulas.denominator(scoring, np.maximum(squares - total**2 / n, 0), n)
+    return dot**2 / formulas.denominator(scoring, np.maximum(squares - total**2 / n, 0), n), dot

@@ -44,6 +44,7 @@ class Seeds(NamedTuple):
     keep: int  # how many of each width are scored
     narrowing: float  # of the score that compares them
     width_change_cost: float  # what a change of width must add to the score
+    one_sided: bool = False  # whether a seed must go with higher values of the residual
 
 
 def seed_widths(options: Options) -> list[int]:
@@ -88,6 +89,25 @@ def build_seeds(sequences: Sequences, kmers: dict[int, Array], options: Options)
         1,
         1.0,
         _WIDTH_CHANGE_COST / n,
+    )
+
+
+def fits_a_table(sequences: Sequences, options: Options) -> bool:
+    """Whether the set is surely small enough for `Seeds.table`."""
+    kmers = sum(min(4**k, sequences.bases) for k in seed_widths(options))
+    return len(sequences) * kmers <= _TABLE_ENTRIES
+
+
+def seeds_of(words: list[Array], n: int) -> Seeds:
+    """Seeds that are all scored, for n rows. `words` has an array of letters for each width."""
+    widths = np.array([each.shape[1] for each in words], dtype=np.int64)
+    letters = np.concatenate(
+        [np.pad(each, ((0, 0), (0, widths.max() - each.shape[1]))) for each in words]
+    )
+    bounds = np.cumsum([0, *map(len, words)])
+    unranked = np.empty((0, 0), np.uint16), np.empty(0, np.uint32), np.zeros(n + 1, np.int64)
+    return Seeds(
+        letters, widths, bounds, np.ones(len(letters)), *unranked, len(letters), _NARROWING, 0.0
     )
 
 

@@ -29,7 +29,7 @@ class TorchSearch:
 
     def shortlist(self, residual: Array) -> Array:
         products = self._products(residual).cpu().numpy()
-        scores = self.seeds.weight * products**2
+        scores = self.seeds.weight * (products.clip(0) if self.seeds.one_sided else products) ** 2
         return np.concatenate(
             [
                 first + np.argsort(-scores[first:last], kind="stable")[: self.seeds.keep]

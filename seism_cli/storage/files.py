@@ -13,7 +13,7 @@ TABLE_FILE = "pvalues.tsv"
 LOGO_FOLDER, STAGING_FOLDER = "logos", ".seism-staging"
 RESULT_FILES = (
     *(TABLE_FILE, SELECTION_FILE, "motifs.meme", "filters.meme", "sites.tsv", "sites.bed"),
-    *("report.html", "kmers.tsv"),
+    *("report.html", "kmers.tsv", "models.meme"),
 )
 _MOST_DRAWN = 50
 
@@ -39,8 +39,10 @@ def write_files(
         "report.html": _draw(folder / LOGO_FOLDER, analysis, command),
     }
     if not kmers:
-        texts["filters.meme"] = meme_text(analysis, filters=True)
+        texts["filters.meme"] = meme_text(analysis, "filters")
         texts[SELECTION_FILE] = selection_text(analysis.selection)
+    if analysis.options.edition > 1 and analysis.method not in ("fixed", "bonferroni"):
+        texts["models.meme"] = meme_text(analysis, "models")
     if analysis.dataset.regions:
         texts["sites.bed"] = tables.sites_bed(analysis)
     for name, text in texts.items():

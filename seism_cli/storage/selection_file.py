@@ -8,6 +8,7 @@ import numpy as np
 
 from seism_cli.errors import InputError, SeismError, located
 from seism_cli.inputs.text import display_name, read_lines
+from seism_cli.model import Model
 from seism_cli.options import EDITION_1_DEFAULTS, MAX_WIDTH, Options
 from seism_cli.record import Selection, StoredFilter
 from seism_cli.runtime.limits import MAX_GIVEN_WIDTH
@@ -34,6 +35,8 @@ def selection_text(selection: Selection) -> str:
                 "score": found.score,
                 "filter": found.z.tolist(),
                 "copies": [z.tolist() for z in found.copies],
+                "model": found.model
+                and found.model._asdict() | {"energies": found.model.energies.tolist()},
             }
             for name, found in zip(selection.ids, selection.filters)
         ],
@@ -71,16 +74,19 @@ def _selection(stored: dict[str, Any]) -> Selection:
     if method not in ("conditional", "permutation", "split", "fixed"):
         raise ValueError("method")
     widest = MAX_GIVEN_WIDTH if method == "fixed" else MAX_WIDTH
+    options = Options(**migrated(stored["format_version"], stored["options"]))
+    modelled = method == "split" and options.edition > 1
     filters = [
         StoredFilter(
             _filter(each["filter"], widest),
             float(each["score"]),
             [_filter(copy, widest) for copy in each["copies"]],
+            _model(each["model"]) if modelled else None,
         )
         for each in motifs
     ]
     return Selection(
-        Options(**migrated(stored["format_version"], stored["options"])),
+        options,
         method,
         dict(stored["checksums"]),
         np.array(stored["held_out"], dtype=np.int64) if method == "split" else None,
@@ -88,6 +94,20 @@ def _selection(stored: dict[str, Any]) -> Selection:
         [str(each["id"]) for each in motifs],
         bool(stored["tested"]),
     )
+
+
+def _model(stored: dict[str, Any]) -> Model:
+    energies = np.array(stored["energies"], dtype=float)
+    numbers = {name: float(stored[name]) for name in ("midpoint", "ceiling", "scale", "threshold")}
+    finite = np.isfinite(np.append(energies, list(numbers.values()))).all()
+    if (
+        energies.shape[1:] != (4,)
+        or len(energies) > MAX_WIDTH
+        or not finite
+        or numbers["scale"] <= 0
+    ):
+        raise ValueError("model")
+    return Model(energies, bounded=bool(stored["bounded"]), **numbers)
 
 
 def _filter(rows: Any, widest: int) -> Array:

@@ -4,7 +4,7 @@ BLAS runs on one thread, as threaded sums would differ in their last bits betwee
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
@@ -17,7 +17,8 @@ from seism_cli.errors import UsageError
 from seism_cli.findings import Analysis, KmerTable
 from seism_cli.inference import TESTS
 from seism_cli.inference.base import Outcome
-from seism_cli.inference.fixed import fixed_test
+from seism_cli.inference.effect import Effect, measure
+from seism_cli.inference.fixed import FixedTest
 from seism_cli.inputs.load import load_sequences
 from seism_cli.journal import Journal
 from seism_cli.motif import NamedMotif
@@ -35,6 +36,7 @@ from seism_cli.runtime.parallel import (
 from seism_cli.scoring import engine, formulas
 from seism_cli.scoring.formulas import Scoring
 from seism_cli.selection.format1.refine import Refiner
+from seism_cli.sequences import Array, Sequences
 from seism_cli.workflow import conclusions, selecting
 from seism_cli.workflow.job import Job, Request, prepare
 
@@ -46,7 +48,7 @@ def select(job: Job, journal: Journal) -> Analysis:
             journal.note("--motifs auto: seism test will decide how many of these to keep")
         candidates = selecting.select(job, search, journal)
         # Held-out rows give an effect free of the winner's curse, but only a test may look at them.
-        outcomes = [Outcome(None, candidate.slope) for candidate in candidates]
+        outcomes = [Outcome(None, Effect(candidate.slope)) for candidate in candidates]
         findings = conclusions.of_selected(job, search, candidates, outcomes, journal)
     return conclusions.conclude(job, job.options.method, False, findings, journal, search.held_out)
 
@@ -83,8 +85,10 @@ def score_kmers(job: Job, journal: Journal) -> tuple[KmerTable, Analysis]:
     dataset, options = job.dataset, job.options
     with threadpool_limits(1):
         codes, counts = count_kmers(dataset.sequences, options.k, options)
-        scores = kmer_scores(dataset.sample, codes, options, journal)
-    best = np.argsort(-scores, kind="stable")[: options.most_motifs]
+        scores, products = kmer_scores(dataset.sample, codes, options, journal)
+    best = np.argsort(-scores * (products * dataset.sample.sign >= 0), kind="stable")[
+        : options.most_motifs
+    ]
     motifs = [
         NamedMotif(f"kmer_{rank}", "", np.eye(4)[letters])
         for rank, letters in enumerate(decode(codes[best], options.k), 1)
@@ -98,29 +102,31 @@ def _test_given(
 ) -> Analysis:
     """Test each motif by itself. `searched` counts the k-mers that these are the best of."""
     sample, options = job.dataset.sample, job.options
-    widths = [len(motif.matrix) for motif in motifs]
-    use_torch = bool(searched) or engine.prefers_torch(sample.sequences, options)
-    scanner = engine.scanner(sample.sequences, options, (min(widths), max(widths)), use_torch)
-    baseline = Baseline(sample, options.seed)
-    if baseline.shuffles:
-        of_shuffles = engine.scanner(
-            baseline.shuffles, options, (min(widths), max(widths)), use_torch
-        )
+    widths = min(len(each.matrix) for each in motifs), max(len(each.matrix) for each in motifs)
+    use_torch = bool(searched and options.edition == 1) or engine.prefers_torch(
+        sample.sequences, options
+    )
+
+    def activations(sequences: Sequences) -> Iterator[Array]:
+        scanner = engine.scanner(sequences, options, widths, use_torch)
+        return (scanner.activation(each.matrix) for each in motifs)
+
+    scanner = engine.scanner(sample.sequences, options, widths, use_torch)
     refiner, findings = Refiner(sample, options, scanner), []
     with threadpool_limits(1), journal.progress("testing motifs", len(motifs)) as advance:
-        nuisance = sample.nuisance
-        for index, (name, other_name, z) in enumerate(motifs):
+        nuisance, expected = sample.nuisance, Baseline(sample, options).means(activations)
+        test = FixedTest(sample, nuisance, always_count=options.edition == 1)
+        for index, ((name, other_name, z), by_chance) in enumerate(zip(motifs, expected)):
             activation = scanner.activation(z)
-            rng = stream(options.seed, "given", index)
-            excess = activation - (
-                baseline.mean(of_shuffles.activation(z)) if baseline.shuffles else 0
+            evidence = test(
+                activation - by_chance, sample.sign, stream(options.seed, "given", index)
             )
-            evidence = fixed_test(excess, sample, nuisance, 0, rng)
-            evidence = evidence.times(searched) if searched else evidence
-            outcome = Outcome(evidence, nuisance.slope(activation, sample.y))
+            effect = measure(activation, sample, nuisance, sample.sign)
+            if searched:
+                evidence, effect = evidence.times(searched), Effect(effect.slope)
             score = formulas.score(Scoring.of(options), activation, nuisance.residual(sample.y))
-            motif = refiner.locate(z, nuisance, math.copysign(1, outcome.slope))
-            found = StoredFilter(z, float(score), [])
+            motif = refiner.locate(z, nuisance, math.copysign(1, effect.slope))
+            found, outcome = StoredFilter(z, float(score), []), Outcome(evidence, effect)
             findings.append(
                 conclusions.finding(job, name, found, motif, activation, outcome, other_name)
             )

@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from seism_cli.evidence import Evidence, holm
-from seism_cli.findings import Analysis, Finding, Site
+from seism_cli.findings import Analysis, Finding, Sites
 from seism_cli.inference.base import Outcome
 from seism_cli.journal import Journal
 from seism_cli.motif import Motif, score_letters
@@ -15,7 +15,7 @@ from seism_cli.options import Options
 from seism_cli.record import StoredFilter
 from seism_cli.selection.candidate import Candidate, Search
 from seism_cli.selection.known import best_matches
-from seism_cli.sequences import Array, spell
+from seism_cli.sequences import Array
 from seism_cli.workflow.job import Job
 
 _FEWEST_EFFECTIVE = 20
@@ -48,24 +48,31 @@ def finding(
 ) -> Finding:
     """One motif, in the units and coordinates of the input."""
     unit = job.dataset.unit
-    effect, score = outcome.slope * unit + 0.0, found.score * unit**2
+    slope, margin, r2 = outcome.effect
+    effect, score = slope * unit + 0.0, found.score * unit**2
+    interval = (
+        None if margin is None else (effect - margin * abs(unit), effect + margin * abs(unit))
+    )
     measured = _sites(job, motif), activation, effect, score, outcome.evidence
-    return Finding(name, found, motif.matrix, *measured, name=other_name)
+    return Finding(
+        name,
+        found,
+        motif.matrix,
+        *measured,
+        name=other_name,
+        model=motif.model,
+        r2=r2,
+        interval=interval,
+    )
 
 
-def _sites(job: Job, motif: Motif) -> list[Site]:
+def _sites(job: Job, motif: Motif) -> Sites:
     sequences, options, width = job.dataset.sequences, job.options, len(motif.matrix)
     letters = sequences.windows(motif.sites, width)
     odds = np.log2(np.maximum(motif.matrix, 1e-4) / sequences.background(options.both_strands))
-    scores = score_letters(odds, letters).tolist()
-    starts = ((motif.sites >> 1) - sequences.starts[motif.rows]).tolist()
-    text = spell(letters, options.alphabet)
-    return [
-        Site(row, start, start + width, "+-"[site & 1], text[i * width : (i + 1) * width], score)
-        for i, (row, start, site, score) in enumerate(
-            zip(motif.rows.tolist(), starts, motif.sites.tolist(), scores)
-        )
-    ]
+    starts = (motif.sites >> 1) - sequences.starts[motif.rows]
+    scores = score_letters(odds, letters)
+    return Sites(motif.rows, starts, motif.sites & 1, letters, scores, options.alphabet)
 
 
 def conclude(
@@ -98,7 +105,7 @@ def _adjusted(analysis: Analysis) -> list[float]:
 
 
 def _warn_if_weak(name: str, evidence: Evidence, options: Options, journal: Journal) -> None:
-    if not len(evidence.null):
+    if not evidence.testable:
         cure = "; raise --bins, or use --null best" if options.bins == 1 else ""
         journal.warn(f"{name} does not vary between the tested sequences, so its p is 1{cure}")
     elif evidence.acceptance is not None and (evidence.effective_size or 0) < _FEWEST_EFFECTIVE:

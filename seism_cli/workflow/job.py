@@ -116,6 +116,8 @@ def _load(
 def job_of(dataset: Dataset, options: Options, journal: Journal, selects: bool = True) -> Job:
     """The job for data in memory. One that `selects` motifs needs its test to be chosen."""
     with threadpool_limits(1):
+        options = settings.with_direction(dataset, options, journal)
+        dataset = replace(dataset, direction={"up": 1, "down": -1}.get(options.direction or "", 0))
         dataset, share = with_groups(dataset, options, journal), 1.0
         if selects:
             options = settings.with_test(dataset, options, journal)

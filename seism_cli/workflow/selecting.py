@@ -13,6 +13,7 @@ from seism_cli.runtime.parallel import Runner
 from seism_cli.selection.candidate import Candidate, Search
 from seism_cli.selection.format1.search import Format1Search
 from seism_cli.selection.holdout import hold_out
+from seism_cli.selection.search import FilterSearch, ModelSearch
 from seism_cli.workflow.job import Job
 
 
@@ -26,6 +27,10 @@ def start_search(job: Job, journal: Journal) -> Search:
         held_out = hold_out(sample, options, journal)
     elif options.device is not None:
         journal.note(f"the {options.method} test selects on the CPU; --device serves the rest")
+    if options.edition > 1 and held_out is not None:
+        return ModelSearch(sample, options, held_out, stored)
+    if options.edition > 1:
+        return FilterSearch(sample, options, None, test.fits_sites)
     search = Format1Search(sample, options, held_out, test.fits_sites, stored)
     if held_out is not None and not (search.searched | held_out).all():
         journal.note(f"the search used a random {search.searched.sum()} of the sequences")

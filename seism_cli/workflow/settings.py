@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from seism_cli.dataset import Dataset
 from seism_cli.errors import InputError
 from seism_cli.inference import TESTS
@@ -19,8 +21,31 @@ _SMALL_BASES, _FEWEST_TO_SPLIT = 100_000, 20
 # A test must see the data as the selection did.
 _SETTLED = (
     *("covariates", "adjust", "strand", "rna", "motifs", "min_width", "max_width"),
-    *("score", "ridge", "bandwidth", "groups", "within", "edition"),
+    *("score", "ridge", "bandwidth", "groups", "within", "direction", "edition"),
 )
+
+
+def with_direction(dataset: Dataset, options: Options, journal: Journal) -> Options:
+    if options.direction is not None:
+        return options
+    if dataset.pairs is None and not _classes_are_shuffles(dataset):
+        return replace(options, direction="both")
+    journal.note(
+        "the controls are shuffles, so only motifs that class 1 has more of are sought;"
+        " --direction both lifts that"
+    )
+    return replace(options, direction="up")
+
+
+def _classes_are_shuffles(dataset: Dataset) -> bool:
+    """Whether nearly every row has the dinucleotides of a row of the other class."""
+    from seism_cli.design.relatives import shuffle_labels
+
+    high = dataset.phenotype == dataset.phenotype.max()
+    if np.ptp(dataset.phenotype[~high]) or (labels := shuffle_labels(dataset.sequences)) is None:
+        return False
+    mixed = (np.bincount(labels, high) > 0) & (np.bincount(labels, ~high) > 0)
+    return bool(mixed[labels].mean() >= 0.9)
 
 
 def with_test(dataset: Dataset, options: Options, journal: Journal) -> Options:

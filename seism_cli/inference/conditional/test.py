@@ -6,6 +6,7 @@ import numpy as np
 
 from seism_cli.inference.base import UNUSED_SIGMA, Outcome, Test
 from seism_cli.inference.conditional.chain import conditional_test
+from seism_cli.inference.effect import Effect
 from seism_cli.inference.problem import Problem
 from seism_cli.runtime.parallel import Runner
 from seism_cli.selection.candidate import Candidate, Search
@@ -35,10 +36,12 @@ class ConditionalTest(Test):
         indexes: Sequence[int],
         runner: Runner,
     ) -> list[Outcome]:
-        problem = Problem(self.dataset.sample, search.selector)
+        problem = Problem.of(self.dataset.sample, search)
         filters = problem.observed_filters(len(candidates))
         found = conditional_test(problem, filters, indexes, self.dataset.unit, runner, self.journal)
-        return [Outcome(each, candidates[index].slope) for index, each in zip(indexes, found)]
+        return [
+            Outcome(each, Effect(candidates[index].slope)) for index, each in zip(indexes, found)
+        ]
 
 
 def _not_normal(values: Array) -> bool:

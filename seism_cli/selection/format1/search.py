@@ -1,7 +1,7 @@
 """Greedy filters, each adjusted for the earlier ones, their copies and their occupancy."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -47,7 +47,9 @@ class Format1Search:
     def selector(self) -> Selector:
         # Replicates are compiled, and the observed phenotype must take the same path.
         use_torch = self._use_torch and self.held_out is not None
-        return Selector(self._part.sequences, self._part.nuisance, self._options, use_torch)
+        return Selector(
+            self._part.sequences, self._part.nuisance, self._options, use_torch, self._part.sign
+        )
 
     def candidates(self) -> Iterator[Candidate]:
         y, next_filter = self._part.y, self._source()
@@ -63,9 +65,7 @@ class Format1Search:
             activation = self._scanner.activation(found.z)
             slope = nuisance.slope(activation[self.searched], y)
             columns = (*activations, *copies), tuple(site_columns)
-            candidate = Candidate(
-                found, activation, partial(self._activate, found.z), *columns, nuisance, slope
-            )
+            candidate = Candidate(found, activation, *columns, nuisance, slope)
             yield candidate
             activations.append(activation)
             if self._fits_sites:
@@ -93,6 +93,9 @@ class Format1Search:
 
         return search
 
+    def activations(self, candidates: Sequence[Candidate], sequences: Sequences) -> Iterator[Array]:
+        return map(self._scanner_of(sequences).activation, (each.filter.z for each in candidates))
+
     def motifs(self, candidates: Sequence[Candidate]) -> Iterator[Motif]:
         refiner = Refiner(self._sample, self._options, self._scanner)
         earlier: list[Motif] = []
@@ -119,9 +122,6 @@ class Format1Search:
             self.selector.scanner if self._given is None else self._scanner_of(self._part.sequences)
         )
         return Refiner(self._part, self._options, scanner)
-
-    def _activate(self, z: Array, sequences: Sequences) -> Array:
-        return self._scanner_of(sequences).activation(z)
 
     def _scanner_of(self, sequences: Sequences) -> Scanner:
         widths = self._options.min_width, self._options.max_width
