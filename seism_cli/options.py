@@ -7,7 +7,7 @@ import math
 import numbers
 import os
 from collections.abc import Mapping
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any
 
 from seism_cli.errors import UsageError
@@ -23,6 +23,8 @@ EDITION_1_DEFAULTS: dict[str, Any] = {
     "groups": "none",
     "max_width": 15,
     "direction": "both",
+    "event": "mesh",
+    "full_chain": True,
 }
 
 _NO_COLUMN = ("auto", "none")
@@ -108,7 +110,7 @@ class Options:
     counter: str = _option("builtin", "Selection", "K-mer counter.", str, _ALL, ("builtin", "dsk"))
 
     method: str = _option(
-        "auto", "Test", "Test; 'auto' is conditional on small sets and split on large ones.",
+        "auto", "Test", "Test; 'auto' is permutation on small sets and split on large ones.",
         str, _MOTIF_COMMANDS, ("auto", "conditional", "split", "permutation"),
     )  # fmt: skip
     test_fraction: float = _option(
@@ -124,14 +126,23 @@ class Options:
         "sequential", "Test", "Condition on the motifs so far, or on all of them.",
         str, _TESTING, ("sequential", "joint"),
     )  # fmt: skip
+    event: str | None = _option(
+        None, "Test", "Condition on the selected filter's core, or on its whole mesh.",
+        str, _TESTING, ("core", "mesh"),
+        shown_default="core; mesh with --null, --bins, --condition or a Gaussian sampler",
+    )  # fmt: skip
     null: str = _option(
         "center", "Test", "Test the centre of the selected mesh, or the best filter in it.",
         str, _TESTING, ("center", "best"),
     )  # fmt: skip
     bins: int = _option(2, "Test", "Bins a coordinate in a mesh.", int, _TESTING, limits=(1, 100))
     replicates: int = _option(
-        10_000, "Test", "Null replicates a motif.", int, _TESTING, limits=(1, 10_000_000)
+        10_000, "Test", "Null replicates a motif, at most.", int, _TESTING, limits=(1, 10_000_000)
     )
+    full_chain: bool = _option(
+        False, "Test", "Draw all the replicates, even for a motif that is clearly not significant.",
+        bool, _TESTING,
+    )  # fmt: skip
     burn_in: int | None = _option(
         None, "Test", "Unrecorded steps at the start of each arm of the chain.", int, _TESTING,
         limits=(0, 10_000_000), shown_default="500 for hit-and-run, else 0",
@@ -203,6 +214,11 @@ class Options:
         return self.sampler or ("swap" if self.sigma is None else "hit-and-run")
 
     @property
+    def tests_best(self) -> bool:
+        """Whether the statistic is that of the selected filter, and not of a mesh's centre."""
+        return self.event != "mesh" or self.null == "best"
+
+    @property
     def chosen_burn_in(self) -> int:
         if self.burn_in is not None:
             return self.burn_in
@@ -233,7 +249,17 @@ def parse_options(command: str, given: Mapping[str, Any]) -> Options:
     chosen = {name: value for name, value in given.items() if value is not None}
     if Options(edition=chosen.get("edition", Options.edition)).edition == 1:
         chosen = EDITION_1_DEFAULTS | chosen
-    return Options(**chosen)
+    options = Options(**chosen)
+    papers = {"null", "bins", "condition"} & set(chosen) or options.chosen_sampler != "swap"
+    if options.event == "core" and chosen.get("null") == "center":
+        raise UsageError("a core has no centre; use --event mesh with --null center")
+    return replace(options, event="mesh") if papers and options.event is None else options
+
+
+def asks_for_conditional(given: Mapping[str, Any]) -> bool:
+    """Whether the user set an option that only the conditional test has."""
+    own = "sampler", "condition", "event", "null", "bins", "burn_in", "sigma", "full_chain"
+    return any(given.get(name) is not None and given[name] is not False for name in own)
 
 
 def _checked(option: Field[Any], value: Any) -> Any:

@@ -12,6 +12,7 @@ class StoredFilter(NamedTuple):
     score: float  # on the standardised phenotype
     copies: list[Array]  # see `selection.greedy.Filter`
     model: Model | None = None  # where the search fitted one, and the test is of it
+    echoes: tuple[Model, ...] = ()  # of earlier motifs, met and erased on the way here
 
 
 class Selection(NamedTuple):

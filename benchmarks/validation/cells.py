@@ -14,7 +14,7 @@ from benchmarks.trial import Trial
 from benchmarks.validation import designs, scenarios
 from seism_cli.dataset import Dataset
 from seism_cli.journal import Journal
-from seism_cli.options import EDITION_1_DEFAULTS, Options
+from seism_cli.options import parse_options
 from seism_cli.randomness import stream
 from seism_cli.workflow.commands import score_kmers
 from seism_cli.workflow.job import job_of
@@ -47,7 +47,8 @@ class Cell:
     def run(self, index: int) -> float:
         """The p-value on one set. The cells of a row see the same sets."""
         dataset = self.draw(stream(index, f"{self.table} {self.row}"))
-        options = Options(seed=index, **self.options)
+        command = "kmers" if self.column == "kmers" else "run"
+        options = parse_options(command, {"seed": index, "jobs": 1, **self.options})
         if self.column == "kmers":
             findings = score_kmers(job_of(dataset, options, Journal(), False), Journal())[
                 1
@@ -156,7 +157,7 @@ def automatic_count() -> Iterator[Cell]:
 
 def real_power(data: Path) -> Iterator[Cell]:
     """The conditional test gets fewer replicates on the sizes at which they no longer matter."""
-    for n in (30, 60, 100, 200, 500):
+    for n in (16, 30, 60, 100, 200, 500):
         row, draw = f"n = {n}", partial(scenarios.subsample, data=data, n=n)
         for cell in _each_method("real power", row, draw, {}, null=False):
             fewer = n >= 200 and cell.column == "conditional"
@@ -218,14 +219,22 @@ def real_designs(data: Path | None) -> Iterator[Cell]:
 
 
 def cost_of_adjusting() -> Iterator[Cell]:
-    for n, length, effect in ((400, 50, 1.0), (400, 100, 1.3), (2000, 100, 0.5)):
+    for n, length, effect in ((400, 50, 0.8), (400, 50, 1.2), (400, 100, 1.1), (2000, 100, 0.45)):
         draw = partial(designs.independent, n=n, length=length, effect=effect)
         for column, options in (
             ("default", {}),
             ("--adjust none --groups none", {"adjust": "none", "groups": "none"}),
-            ("--edition 1", EDITION_1_DEFAULTS),
+            ("--edition 1", {"edition": 1}),
         ):
-            yield Cell("cost of adjusting", f"{n} × {length} bp", column, draw, options, null=False)
+            yield Cell(
+                "cost of adjusting",
+                f"{n} × {length} bp, effect {effect}",
+                column,
+                draw,
+                options,
+                sets=200,
+                null=False,
+            )
 
 
 def shuffled_sets(more: Path) -> Iterator[Cell]:

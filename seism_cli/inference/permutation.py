@@ -10,6 +10,7 @@ from seism_cli.inference.effect import Effect
 from seism_cli.inference.exchange import exchange_of
 from seism_cli.inference.problem import Problem
 from seism_cli.journal import Journal
+from seism_cli.options import Options
 from seism_cli.projection import Nuisance
 from seism_cli.randomness import stream
 from seism_cli.runtime.parallel import Runner, Task
@@ -23,6 +24,7 @@ _HITS_TO_STOP = (
     20  # replicates that beat the observed score, at which a motif is clearly not significant
 )
 _REPLICATES_PER_TASK = 50
+_HITS_NEAR_A_DECISION = 60
 _LARGEST_ROUND = 64
 
 
@@ -64,21 +66,31 @@ def _evidence(
     fixed = earlier, nuisance
     null = np.empty(0)
     with journal.progress(f"permutations of motif {index + 1}", total) as advance:
-        while len(null) < total and reaches(null, observed).sum() < _HITS_TO_STOP:
-            # Rounds double, so that little is wasted when the test stops early.
-            last = min(
-                len(null)
-                + np.clip(len(null), _REPLICATES_PER_TASK, _REPLICATES_PER_TASK * _LARGEST_ROUND),
-                total,
-            )
-            tasks = [
-                Task(f"permutation/{index}/{first}", best_scores, (*fixed, first, n), n)
-                for first in range(len(null), last, _REPLICATES_PER_TASK)
-                for n in [min(_REPLICATES_PER_TASK, total - first)]
-            ]
-            null = np.append(null, np.concatenate(runner.map(problem, tasks, advance)) / size)
-    p, null = stopped_p(null, observed, _HITS_TO_STOP)
-    return Evidence.counted(p, observed, null)
+        for hits, hopeless in _stages(problem.options):
+            while len(null) < total and reaches(null, observed).sum() < hits:
+                # Rounds double, so that little is wasted when the test stops early.
+                step = np.clip(
+                    len(null), _REPLICATES_PER_TASK, _REPLICATES_PER_TASK * _LARGEST_ROUND
+                )
+                tasks = [
+                    Task(f"permutation/{index}/{first}", best_scores, (*fixed, first, n), n)
+                    for first in range(
+                        len(null), min(len(null) + step, total), _REPLICATES_PER_TASK
+                    )
+                    for n in [min(_REPLICATES_PER_TASK, total - first)]
+                ]
+                null = np.append(null, np.concatenate(runner.map(problem, tasks, advance)) / size)
+            p, used = stopped_p(null, observed, hits)
+            if p > hopeless:
+                break
+    return Evidence.counted(p, observed, used)
+
+
+def _stages(options: Options) -> list[tuple[int, float]]:
+    """The hits at which to look, and the p above which to stop there: see `chain._stages`."""
+    if options.edition == 1:
+        return [(_HITS_TO_STOP, 0.0)]
+    return [(_HITS_TO_STOP, max(0.15, 3 * options.alpha)), (_HITS_NEAR_A_DECISION, 0.0)]
 
 
 def best_scores(

@@ -90,14 +90,13 @@ def _multiply(scratch: Array, tables: Array, windows: int, inverse_bits: int) ->
         lanes.store(reverses, first, reverse)
         # The bits of positive floats are in the order of their values.
         best = lanes.maximum(best, lanes.maximum(forward, reverse))
-        for odds in (forward, reverse):
-            bound = rising = odds
-            if inverse_bits:
-                free = lanes.add_floats(one, lanes.multiply_floats(odds, inverse))
-                free = lanes.divide_floats(one, free)
-                bound = lanes.multiply_floats(odds, free)
-                rising = lanes.multiply_floats(bound, free)
-            total, growth = lanes.add_floats(total, bound), lanes.add_floats(growth, rising)
+        bound = rising = odds = lanes.add_floats(forward, reverse)
+        if inverse_bits:
+            free = lanes.add_floats(one, lanes.multiply_floats(odds, inverse))
+            free = lanes.divide_floats(one, free)
+            bound = lanes.multiply_floats(odds, free)
+            rising = lanes.multiply_floats(bound, free)
+        total, growth = lanes.add_floats(total, bound), lanes.add_floats(growth, rising)
     lanes.store(summary, 0, total)
     lanes.store(summary, LANES, best)
     lanes.store(summary, 2 * LANES, growth)
@@ -149,12 +148,8 @@ def _scan(
             least, counted, mine = min(OF_TOTAL * growth, OF_BEST * best), 0.0, counts[row]
             for at in range(windows):
                 if forwards[at] >= least or reverses[at] >= least:
-                    forward = (
-                        forwards[at] * (forwards[at] >= least) / (1 + forwards[at] * inverse) ** 2
-                    )
-                    reverse = (
-                        reverses[at] * (reverses[at] >= least) / (1 + reverses[at] * inverse) ** 2
-                    )
+                    slope = 1 / (1 + (forwards[at] + reverses[at]) * inverse) ** 2
+                    forward, reverse = forwards[at] * slope, reverses[at] * slope
                     counted += forward + reverse
                     for column in range(width):
                         letter = codes[at + column]

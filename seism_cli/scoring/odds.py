@@ -18,7 +18,10 @@ OF_TOTAL, OF_BEST = 0.02, 0.3
 
 
 class OddsScanner(Protocol):
-    """`odds` has shape (width, 4). In a sum, odds x count as x / (1 + x / exp(`ceiling`))."""
+    """`odds` has shape (width, 4).
+
+    In a sum, a window whose odds on the two strands add up to x counts x / (1 + x / e^ceiling).
+    """
 
     def best(self, sequences: Sequences, odds: Array) -> tuple[Array, Array]:
         """Each sequence's best N-free window: its log-odds and its site, or -inf and -1."""

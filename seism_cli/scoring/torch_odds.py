@@ -31,7 +31,7 @@ class _Batch(NamedTuple):
 
     def free(self, ceiling: float) -> torch.Tensor:
         """What is left of each window's odds under the ceiling."""
-        return 1 / (1 + self.odds * float(np.exp(-ceiling)))
+        return 1 / (1 + self.odds.sum(2, keepdim=True) * float(np.exp(-ceiling)))
 
     def log_total(self, ceiling: float) -> Array:
         total = (self.odds * self.free(ceiling)).double().sum((1, 2))
@@ -68,7 +68,8 @@ class TorchOdds:
             rising = both * free**2
             growth, whole = (each.sum((1, 2), keepdim=True) for each in (rising, both * free))
             shares = rising * (
-                both >= torch.minimum(OF_TOTAL * growth, OF_BEST * both.amax((1, 2), True))
+                both.amax(2, True)
+                >= torch.minimum(OF_TOTAL * growth, OF_BEST * both.amax((1, 2), True))
             )
             shares /= shares.sum((1, 2), keepdim=True) + NO_WINDOW
             shares *= growth / (whole + NO_WINDOW)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
 from seism_cli.dataset import Sample
 from seism_cli.design.composition import with_evident_composition
-from seism_cli.motif import Motif
+from seism_cli.model import Model
+from seism_cli.motif import Motif, similarity
 from seism_cli.options import Options
 from seism_cli.projection import Nuisance
 from seism_cli.record import Selection, StoredFilter
@@ -21,6 +21,7 @@ from seism_cli.sequences import Array, Sequences
 # A fit can miss a few percent of its motif's effect, which shows only beside a χ² this large.
 _STRONG = 100
 _ROWS_A_TANGENT = 8
+_ECHO_LIKENESS, _ECHO_SHARE, _MOST_ECHOES = 0.6, 0.15, 2
 
 
 class ModelSearch:
@@ -36,54 +37,69 @@ class ModelSearch:
     def candidates(self) -> Iterator[Candidate]:
         part, scanner = self._part, self._modeller.scanner
         searched, tested = part.sequences, self._sample.sequences.subset(self.held_out)
-        nuisance = part.nuisance
+        nuisance, room = part.nuisance, len(tested) // _ROWS_A_TANGENT
         columns: tuple[Array, ...] = ()
-        room = len(tested) // _ROWS_A_TANGENT
-        for index in count():
-            if self._stored:
-                found = next(iter(self._stored.filters[index:]), None)
-            else:
-                found = self._next_filter(searched, nuisance)
-            if found is None or found.model is None:
+        reported: list[tuple[Model, float]] = []
+        echoes: list[Model] = []
+        stored = _in_order_of_erasing(self._stored.filters) if self._stored else None
+        while True:
+            found, model = next(stored, (None, None)) if stored else self._next(searched, nuisance)
+            if model is None:
                 return
-            own, other = bind(found.model, searched, scanner), bind(found.model, tested, scanner)
+            own, other = bind(model, searched, scanner), bind(model, tested, scanner)
             slope = nuisance.slope(own.occupancy, part.y)
-            occupancy = self._in_order(own.occupancy, other.occupancy)
-            candidate = Candidate(found, occupancy, (), columns, nuisance, slope)
-            chi_squared = slope**2 * np.sum(nuisance.residual(own.occupancy) ** 2)
-            if chi_squared > _STRONG and room >= 3 * len(found.model.energies):
-                room -= 3 * len(found.model.energies)
-                candidate = replace(candidate, tangents=tangents(found.model, tested, scanner))
-            yield candidate
+            chi_squared = slope**2 * float(np.sum(nuisance.residual(own.occupancy) ** 2))
+            may_skip = not stored and len(echoes) < _MOST_ECHOES
+            if found is None or (may_skip and self._is_echo(model, chi_squared, reported)):
+                echoes.append(model)
+            else:
+                occupancy = self._in_order(own.occupancy, other.occupancy)
+                found = found._replace(echoes=tuple(echoes))
+                candidate = Candidate(found, occupancy, (), columns, nuisance, slope)
+                if chi_squared > _STRONG and room >= 3 * len(model.energies):
+                    room -= 3 * len(model.energies)
+                    candidate = replace(candidate, tangents=tangents(model, tested, scanner))
+                yield candidate
+                reported, echoes = [*reported, (model, chi_squared)], []
             added = affordable(own.columns, min(len(searched), len(tested)))
             columns += tuple(map(self._in_order, added, other.columns))
             searched, tested, nuisance = own.rest, other.rest, nuisance.plus(added)
 
     def activations(self, candidates: Sequence[Candidate], sequences: Sequences) -> Iterator[Array]:
-        for each in candidates:
-            assert each.filter.model
-            bound = bind(each.filter.model, sequences, self._modeller.scanner)
-            yield bound.occupancy
+        for found, model in _in_order_of_erasing([each.filter for each in candidates]):
+            bound = bind(model, sequences, self._modeller.scanner)
+            if found:
+                yield bound.occupancy
             sequences = bound.rest
 
     def motifs(self, candidates: Sequence[Candidate]) -> Iterator[Motif]:
         return _motifs(self._sample, self._options, candidates)
 
-    def _next_filter(self, sequences: Sequences, nuisance: Nuisance) -> StoredFilter | None:
+    def _is_echo(self, model: Model, strength: float, earlier: list[tuple[Model, float]]) -> bool:
+        """Whether it is only what the fit missed of an earlier motif: like it, and far weaker."""
+        return any(
+            strength < _ECHO_SHARE * theirs
+            and similarity(model.matrix, other.matrix, self._options.both_strands) > _ECHO_LIKENESS
+            for other, theirs in earlier
+        )
+
+    def _next(
+        self, sequences: Sequences, nuisance: Nuisance
+    ) -> tuple[StoredFilter | None, Model | None]:
         part, modeller, options = self._part, self._modeller, self._options
         residual = nuisance.direction(part.y)
         if residual is None or nuisance.free <= 1:
-            return None
+            return None, None
         wanted = part.sign
         start = best_filter(
             sequences, residual * (wanted or 1), wanted != 0, modeller.scanner, options
         )
         if start is None or start.score < 1e-20:
-            return None
+            return None, None
         rises = activation(sequences, start.z, modeller.scanner, options) @ residual > 0
         rows = sequences, nuisance, wanted or (1 if rises else -1)
         model = modeller.model(start.z, *rows)
-        return StoredFilter(start.z, start.score * float(residual @ part.y) ** 2, [], model)
+        return StoredFilter(start.z, start.score * float(residual @ part.y) ** 2, [], model), model
 
     def _in_order(self, searched: Array, tested: Array) -> Array:
         values = np.empty(len(self.held_out))
@@ -98,16 +114,28 @@ class FilterSearch(Format1Search):
         return _motifs(self._sample, self._options, candidates)
 
 
+def _in_order_of_erasing(
+    filters: Sequence[StoredFilter],
+) -> Iterator[tuple[StoredFilter | None, Model]]:
+    """Each model with its filter, or with None if it is an echo."""
+    for found in filters:
+        assert found.model
+        yield from ((None, echo) for echo in found.echoes)
+        yield found, found.model
+
+
 def _motifs(sample: Sample, options: Options, candidates: Sequence[Candidate]) -> Iterator[Motif]:
     """On every row, held out or not. That is safe, as this feeds back into no p-value."""
     sample = with_evident_composition(sample)
     modeller, sequences, nuisance = Modeller(sample, options), sample.sequences, sample.nuisance
-    for each in candidates:
-        rows = sequences, nuisance, each.sign
-        model = each.filter.model or modeller.model(each.filter.z, *rows)
-        yield modeller.motif(model, *rows)
+
+    def after(model: Model) -> tuple[Sequences, Nuisance]:
         bound = bind(model, sequences, modeller.scanner)
-        sequences, nuisance = (
-            bound.rest,
-            nuisance.plus(affordable(bound.columns, len(sample.y) // 2)),
-        )
+        return bound.rest, nuisance.plus(affordable(bound.columns, len(sample.y) // 2))
+
+    for each in candidates:
+        for echo in each.filter.echoes:
+            sequences, nuisance = after(echo)
+        model = each.filter.model or modeller.model(each.filter.z, sequences, nuisance, each.sign)
+        yield modeller.motif(model, sequences, nuisance, each.sign)
+        sequences, nuisance = after(model)

@@ -66,7 +66,12 @@ class SiteFinder:
             # Flanks are judged against their own sequences, whose composition is not the motif's.
             local = shares @ data.composition[rows] + self._background
             local = local + local[::-1] if options.both_strands else local
-            evidence = counts.sum(axis=1) * information(self._matrix(counts), local / local.sum())
+            # A column that is flat in a logo is faint too, whatever the background.
+            bits = [
+                information(self._matrix(counts), b)
+                for b in (local / local.sum(), np.full(4, 0.25))
+            ]
+            evidence = counts.sum(axis=1) * np.minimum(*bits)
             evidence *= 2 * np.log(2) * min(_ENOUGH_SITES / shares.sum(), 1)
             gain = np.maximum(evidence - _COLUMN_COST, -_SPACER_COST)
             if wide:

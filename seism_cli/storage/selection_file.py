@@ -35,8 +35,8 @@ def selection_text(selection: Selection) -> str:
                 "score": found.score,
                 "filter": found.z.tolist(),
                 "copies": [z.tolist() for z in found.copies],
-                "model": found.model
-                and found.model._asdict() | {"energies": found.model.energies.tolist()},
+                "model": found.model and _model_fields(found.model),
+                "echoes": list(map(_model_fields, found.echoes)),
             }
             for name, found in zip(selection.ids, selection.filters)
         ],
@@ -82,6 +82,7 @@ def _selection(stored: dict[str, Any]) -> Selection:
             float(each["score"]),
             [_filter(copy, widest) for copy in each["copies"]],
             _model(each["model"]) if modelled else None,
+            tuple(map(_model, each["echoes"])) if modelled else (),
         )
         for each in motifs
     ]
@@ -94,6 +95,10 @@ def _selection(stored: dict[str, Any]) -> Selection:
         [str(each["id"]) for each in motifs],
         bool(stored["tested"]),
     )
+
+
+def _model_fields(model: Model) -> dict[str, Any]:
+    return model._asdict() | {"energies": model.energies.tolist()}
 
 
 def _model(stored: dict[str, Any]) -> Model:

@@ -108,7 +108,9 @@ def _warn_if_weak(name: str, evidence: Evidence, options: Options, journal: Jour
     if not evidence.testable:
         cure = "; raise --bins, or use --null best" if options.bins == 1 else ""
         journal.warn(f"{name} does not vary between the tested sequences, so its p is 1{cure}")
-    elif evidence.acceptance is not None and (evidence.effective_size or 0) < _FEWEST_EFFECTIVE:
+    elif evidence.acceptance is not None and (evidence.effective_size or 0) < _FEWEST_EFFECTIVE * (
+        len(evidence.null) / options.replicates  # a pilot is short by design
+    ):
         bins = "lower --bins, " if options.bins > 2 else ""
         journal.warn(
             f"the chain for {name} barely moved (effective sample size"

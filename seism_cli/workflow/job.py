@@ -17,7 +17,7 @@ from seism_cli.inputs.load import Source, load_dataset
 from seism_cli.inputs.meme import read_known, read_motifs_to_test
 from seism_cli.journal import Journal
 from seism_cli.motif import NamedMotif
-from seism_cli.options import Options, parse_options
+from seism_cli.options import Options, asks_for_conditional, parse_options
 from seism_cli.record import Selection, fingerprint
 from seism_cli.runtime import limits
 from seism_cli.storage.selection_file import read_selection
@@ -73,6 +73,13 @@ def prepare(request: Request, journal: Journal) -> Job:
     if stored is not None:
         stored = stored if isinstance(stored, Selection) else read_selection(os.fspath(stored))
         options = settings.inherit_options(request.command, request.given, stored)
+    wants_conditional = options.edition > 1 and asks_for_conditional(request.given)
+    if (
+        wants_conditional
+        and request.options.method == "auto"
+        and not (stored and stored.held_out is not None)
+    ):
+        options = replace(options, method="conditional")
     return _load(request, options, options.min_width, journal, stored, selects=True)
 
 

@@ -14,9 +14,9 @@ from seism_cli.options import Options, flag, parse_options
 from seism_cli.record import Selection
 from seism_cli.runtime import limits
 
-# Measured in docs/statistics.md: with more sequences, a split is as powerful and far quicker.
-SMALL_SET = 100
-_SMALL_BASES, _FEWEST_TO_SPLIT = 100_000, 20
+# Measured in docs/statistics.md. By edition: the test for a small set, and its most rows and bases.
+_SMALL_SETS = {1: ("conditional", 100, 100_000), 2: ("permutation", 350, 30_000)}
+_FEWEST_TO_SPLIT = 20
 
 # A test must see the data as the selection did.
 _SETTLED = (
@@ -64,8 +64,9 @@ def choose_method(dataset: Dataset, options: Options, journal: Journal) -> str:
     n, bases = len(dataset), dataset.sequences.bases
     method = options.method
     if method == "auto":
-        small = n < _FEWEST_TO_SPLIT or (n <= SMALL_SET and bases <= _SMALL_BASES)
-        method = "conditional" if small else "split"
+        repeating, most_rows, most_bases = _SMALL_SETS[options.edition]
+        small = n < _FEWEST_TO_SPLIT or (n <= most_rows and bases <= most_bases)
+        method = repeating if small else "split"
         journal.note(f"--method auto chose {method}, for {n} sequences and {bases} bases")
     if not TESTS[method].holds_out and bases > limits.MAX_REPLICATED_BASES:
         raise InputError(
