@@ -3,7 +3,9 @@
 Nothing here calls the package.
 """
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 
@@ -83,3 +85,21 @@ def onto_simplex(z: torch.Tensor) -> torch.Tensor:
     shifts = (ordered.cumsum(dim=1) - 1) / torch.arange(1, 5)
     last = (ordered > shifts).sum(dim=1, keepdim=True) - 1
     return (z - shifts.gather(1, last)).clamp(min=0)
+
+
+def summed_odds(text: str, odds: torch.Tensor, both_strands: bool, ceiling: float) -> torch.Tensor:
+    """Over the windows of the text padded with 3 N, each levelling off at exp(ceiling)."""
+    table = torch.cat((odds, torch.ones_like(odds[:, :1])), dim=1)
+    padded, width = f"NNN{text}NNN", len(odds)
+    windows = [padded[at : at + width] for at in range(len(padded) - width + 1)]
+    strands = (windows, list(map(reverse_complement, windows))) if both_strands else (windows,)
+    codes = torch.tensor([[list(map("ACGTN".index, word)) for word in each] for each in strands])
+    each_window = table[torch.arange(width), codes].prod(dim=2).sum(dim=0)
+    return (each_window / (1 + each_window / math.exp(ceiling))).sum()
+
+
+def tomtom_score(scores: Any) -> tuple[int, int]:
+    """The best sum along a diagonal of (query, target) column scores, and the target's offset."""
+    shifts = range(1 - len(scores), scores.shape[1])
+    best = max(shifts, key=lambda shift: scores.trace(shift))
+    return int(scores.trace(best)), -best

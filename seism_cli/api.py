@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from seism_cli.findings import Analysis, KmerTable
-from seism_cli.inputs.load import Source
+from seism_cli.findings import KmerTable, Study
+from seism_cli.inputs.sources import Source
 from seism_cli.journal import Journal
 from seism_cli.options import options_of
 from seism_cli.report import tables
@@ -17,7 +17,7 @@ from seism_cli.report.meme import meme_text
 from seism_cli.storage.admission import Consent
 from seism_cli.storage.folder import OutputFolder
 from seism_cli.workflow import commands
-from seism_cli.workflow.job import Job, Request, prepare
+from seism_cli.workflow.job import Plan, Request, prepare
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,8 +38,8 @@ _TEXT_COLUMNS = (
 class Result:
     """What `select`, `test` and `run` return."""
 
-    def __init__(self, analysis: Analysis) -> None:
-        self._analysis = analysis
+    def __init__(self, study: Study) -> None:
+        self._study = study
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -47,7 +47,7 @@ class Result:
         import pandas as pd
 
         return pd.read_csv(
-            io.StringIO(tables.pvalues_text(self._analysis)),
+            io.StringIO(tables.pvalues_text(self._study)),
             sep="\t",
             dtype=dict.fromkeys(_TEXT_COLUMNS, str),
             keep_default_na=False,
@@ -63,41 +63,42 @@ class Result:
         """`sites.tsv`."""
         import pandas as pd
 
-        return pd.DataFrame(tables.site_rows(self._analysis), columns=list(tables.SITE_COLUMNS))
+        return pd.DataFrame(tables.site_rows(self._study), columns=list(tables.SITE_COLUMNS))
 
     @property
     def motifs(self) -> "dict[str, pd.DataFrame]":
         """Each motif's letter probabilities, one row a position."""
         import pandas as pd
 
-        letters = list(self._analysis.options.alphabet)
-        return {f.id: pd.DataFrame(f.matrix, columns=letters) for f in self._analysis.findings}
+        letters = list(self._study.first.options.alphabet)
+        return {f.id: pd.DataFrame(f.matrix, columns=letters) for f in self._study.findings}
 
     @property
     def models(self) -> "dict[str, pd.DataFrame]":
         """Each motif's binding model, as in `models.meme`."""
         import pandas as pd
 
-        letters, findings = list(self._analysis.options.alphabet), self._analysis.findings
+        letters, findings = list(self._study.first.options.alphabet), self._study.findings
         return {f.id: pd.DataFrame(f.model.matrix, columns=letters) for f in findings if f.model}
 
     @property
     def meme(self) -> str:
         """`motifs.meme`."""
-        return meme_text(self._analysis)
+        return meme_text(self._study)
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._analysis.warnings)
+        return list(self._study.warnings)
 
     @property
     def notes(self) -> list[str]:
-        return list(self._analysis.notes)
+        return list(self._study.notes)
 
     def write(self, output: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the folder that the command would."""
         with OutputFolder(output, Consent(force)) as folder:
-            folder.publish(self._analysis)
+            for problem in folder.publish(self._study):
+                _Logged().warn(problem)
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,8 @@ def _with_options(function: _Function) -> _Function:
 def run(sequences: Source, phenotype: Source | None = None, **options: Any) -> Result:
     """Select motifs, then test them. Nothing is written.
 
-    `sequences` is a path or a mapping of id to sequence. `phenotype` is a path, a mapping or
+    `sequences` is a path, a mapping of id to sequence, or a DataFrame with a column of them.
+    `phenotype` is a path, a mapping or
     Series of id to value, or a DataFrame.
     """
     return _result(Request("run", sequences, phenotype, options), commands.run)
@@ -154,19 +156,19 @@ def test(
     motif_file: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Result:
-    """Test a `selection` (a result of `select`, or its folder) or the motifs of a MEME file."""
-    stored = selection._analysis.selection if isinstance(selection, Result) else selection
+    """Test a `selection` (a result of `select`, or its folder) or the motifs of a file."""
+    stored = selection._study.selection if isinstance(selection, Result) else selection
     return _result(Request("test", sequences, phenotype, options, stored, motif_file), commands.run)
 
 
 @_with_options
 def kmers(sequences: Source, phenotype: Source | None = None, **options: Any) -> KmerResult:
     """Count k-mers and, given a phenotype, score them and test the best."""
-    found, analysis = commands.kmers(Request("kmers", sequences, phenotype, options), _Logged())
-    return KmerResult(_kmer_frame(found), Result(analysis) if analysis else None)
+    found, study = commands.kmers(Request("kmers", sequences, phenotype, options), _Logged())
+    return KmerResult(_kmer_frame(found), Result(study) if study else None)
 
 
-def _result(request: Request, command: Callable[[Job, Journal], Analysis]) -> Result:
+def _result(request: Request, command: Callable[[Plan, Journal], Study]) -> Result:
     journal = _Logged()
     return Result(command(prepare(request, journal), journal))
 

@@ -21,6 +21,22 @@ class Region(NamedTuple):
     start: int
     end: int
     strand: str
+    blocks: tuple[tuple[int, int], ...] = ()  # the parts that were joined, if not all of it
+    peak: tuple[int, int] | None = None  # what a window was cut from
+
+    @property
+    def parts(self) -> tuple[tuple[int, int], ...]:
+        return self.blocks or ((self.start, self.end),)
+
+    def position(self, offset: int) -> int:
+        """In the genome, of a letter of the sequence as cut."""
+        if self.strand == "-":
+            offset = sum(end - start for start, end in self.parts) - 1 - offset
+        for start, end in self.parts:
+            if offset < end - start:
+                break
+            offset -= end - start
+        return start + offset
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +126,10 @@ class Dataset:
     @property
     def description(self) -> str:
         return f"{self.name} ({self.coding})" if self.coding else self.name
+
+    @property
+    def adjusted_for(self) -> list[str]:
+        return [*self.covariates, *dict.fromkeys(self.design.properties)]
 
     @cached_property
     def unit(self) -> float:

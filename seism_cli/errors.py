@@ -23,6 +23,6 @@ def quoted(text: str, limit: int = 50) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
-def examples(names: list[str]) -> str:
+def examples(names: list[str], most: int = 5) -> str:
     """The first few of a user's ids or column names, to put in a message."""
-    return ", ".join(quoted(name) for name in names[:5]) + (", ..." if len(names) > 5 else "")
+    return ", ".join(quoted(name) for name in names[:most]) + (", ..." if len(names) > most else "")

@@ -90,8 +90,6 @@ class Analysis:
     tested: bool
     findings: list[Finding]
     held_out: Array | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
     @property
     def stops_by_itself(self) -> bool:
@@ -112,4 +110,34 @@ class Analysis:
             [finding.filter for finding in self.findings],
             [finding.id for finding in self.findings],
             self.tested,
+            self.dataset.name,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The result of one command: an analysis for each phenotype."""
+
+    analyses: list[Analysis]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    databases: tuple[str | None, str | None] = (None, None)  # of --known, and of --motif-file
+    # With several phenotypes: each finding's correlation with each, shape (findings, phenotypes).
+    correlations: Array | None = None
+
+    @property
+    def first(self) -> Analysis:
+        """It speaks for the options and the sequences, which all of them share."""
+        return self.analyses[0]
+
+    @property
+    def rows(self) -> list[tuple[Analysis, Finding]]:
+        return [(analysis, each) for analysis in self.analyses for each in analysis.findings]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for _, finding in self.rows]
+
+    @property
+    def selection(self) -> Selection:
+        return self.first.selection._replace(others=tuple(a.selection for a in self.analyses[1:]))

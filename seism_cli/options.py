@@ -25,8 +25,21 @@ EDITION_1_DEFAULTS: dict[str, Any] = {
     "direction": "both",
     "event": "mesh",
     "full_chain": True,
+    "keep_flanks": True,
+    "coordinates": "0",
 }
 
+_USERS_WORDS = (
+    "column",
+    "covariates",
+    "groups",
+    "within",
+    "positive",
+    "id_column",
+    "sequence_column",
+    "sheet",
+)
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _NO_COLUMN = ("auto", "none")
 _ALL = ("kmers", "select", "test", "run")
 _MOTIF_COMMANDS = ("select", "test", "run")
@@ -57,8 +70,10 @@ class Options:
     """The checked options of one command."""
 
     column: str | None = _option(
-        None, "Input", "Phenotype column, by name or by number from 1.", metavar="NAME"
+        None, "Input", "Phenotype column, or several, by name or by number from 1.", metavar="A,B"
     )
+    classes: bool = _option(False, "Input", "The column's numbers are labels.", bool)
+    positive: str | None = _option(None, "Input", "The label to code as 1.", metavar="LABEL")
     covariates: str | None = _option(
         None, "Input", "Columns of the table to adjust for, numeric or categorical.", metavar="A,B"
     )
@@ -80,11 +95,34 @@ class Options:
         None, "Input", "Control sequences, in place of a phenotype table.", metavar="FASTA"
     )
     genome: str | None = _option(
-        None, "Input", "Genome from which to cut SEQUENCES, given as BED or narrowPeak.",
+        None, "Input", "Genome (FASTA or 2bit) from which to cut SEQUENCES, given as regions.",
         metavar="FASTA",
     )  # fmt: skip
+    window: int | None = _option(
+        None, "Input", "Cut this many bases around each summit, or else each middle.", int,
+        limits=(MIN_WIDTH, 1_000_000),
+    )  # fmt: skip
+    background: str = _option(
+        "shuffle", "Input", "What a set with no phenotype is compared with.",
+        choices=("shuffle", "genome"),
+    )  # fmt: skip
+    mask: bool = _option(False, "Input", "Treat lower case as N.", bool)
+    keep_flanks: bool = _option(False, "Input", "Search a library's constant flanks too.", bool)
     strand: str = _option("both", "Input", "Strands to search.", choices=("both", "forward"))
     rna: bool = _option(False, "Input", "Search one strand, and write U for T.", bool)
+
+    id_column: str | None = _option(None, "Tables", "Column of the ids.", metavar="NAME")
+    sequence_column: str | None = _option(
+        None, "Tables", "Column of the sequences, when SEQUENCES is a table.", metavar="NAME"
+    )
+    delimiter: str | None = _option(
+        None, "Tables", "What separates cells: one character, 'tab' or 'space'.", metavar="CHAR"
+    )
+    sheet: str | None = _option(None, "Tables", "Sheet of a workbook.", metavar="NAME")
+    coordinates: str = _option(
+        "auto", "Tables", "Whether a region table counts its starts from 0 or from 1.",
+        choices=("auto", "0", "1"),
+    )  # fmt: skip
 
     k: int = _option(8, "Selection", "K-mer length.", int, ("kmers",), limits=(1, MAX_WIDTH))
     motifs: int | str = _option(
@@ -176,7 +214,7 @@ class Options:
     quiet: bool = _option(False, "Running", "Show warnings and errors only.", bool)
 
     known: str | None = _option(
-        None, "Output", "Name the motifs from a MEME file, or from 'jaspar'.", metavar="FILE.meme"
+        None, "Output", "Name the motifs from a motif file, or from jaspar[:TAXON].", metavar="FILE"
     )
 
     def __post_init__(self) -> None:
@@ -198,6 +236,15 @@ class Options:
     @property
     def alphabet(self) -> str:
         return "ACGU" if self.rna else "ACGT"
+
+    @property
+    def column_words(self) -> list[str]:
+        """The names of columns that were asked for."""
+        lists = self.column, self.covariates, self.id_column, self.sequence_column
+        return [
+            *(word for each in lists if each for word in each.split(",")),
+            *self.label_columns.values(),
+        ]
 
     @property
     def label_columns(self) -> dict[str, str]:
@@ -273,13 +320,12 @@ def _checked(option: Field[Any], value: Any) -> Any:
     if isinstance(value, list | tuple):
         value = ",".join(map(str, value))
     value = os.fspath(value) if isinstance(value, os.PathLike) else str(value)
-    if option.name in (
-        "column",
-        "covariates",
-        "groups",
-        "within",
-    ):  # an ASCII locale leaves their bytes undecoded
+    if option.name in _USERS_WORDS:  # an ASCII locale leaves their bytes undecoded
         value = value.encode(errors="surrogateescape").decode(errors="replace")
+    if option.name == "delimiter":
+        value = _DELIMITERS.get(value.lower(), value)
+        if len(value) != 1 or value in '"\r\n':
+            raise UsageError(f"--delimiter cannot be {value!r}; use one character, tab or space")
     if option.name == "adjust":
         value = ",".join(sorted(part.strip() for part in value.lower().split(",")))
     if spec.choices and value not in spec.choices:

@@ -1,5 +1,6 @@
 """A selection as it is stored: what a later test needs, and what shows that it is valid."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from seism_cli.model import Model
@@ -23,8 +24,18 @@ class Selection(NamedTuple):
     filters: list[StoredFilter]
     ids: list[str]  # of the motifs
     tested: bool
+    phenotype: str = ""
+    others: tuple[Any, ...] = ()  # a Selection for each further phenotype
 
 
-def fingerprint(checksums: dict[str, str], options: Options) -> dict[str, Any]:
-    """All that a job's results depend on. An option and a checksum are both called covariates."""
-    return checksums | options.decisive() | {"covariate values": checksums.get("covariates")}
+def fingerprint(parts: Sequence[tuple[dict[str, str], Options]]) -> dict[str, Any]:
+    """All that the results depend on, from each phenotype's checksums and options."""
+    (checksums, options), *others = parts
+    return (
+        checksums
+        | options.decisive()
+        | {
+            "covariate values": checksums.get("covariates"),  # the option has the same name
+            "other phenotypes": [[*each.values(), settled.method] for each, settled in others],
+        }
+    )

@@ -18,6 +18,7 @@ _CODES = bytes(
     next((code for code, same in enumerate((b"Aa", b"Cc", b"Gg", b"TtUu")) if byte in same), N)
     for byte in range(256)
 )
+_MASKED = bytes(N if chr(byte).islower() else code for byte, code in enumerate(_CODES))
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +33,10 @@ class Sequences:
     starts: Array
 
     @classmethod
-    def from_texts(cls, texts: Iterable[str]) -> "Sequences":
+    def from_texts(cls, texts: Iterable[str], mask: bool = False) -> "Sequences":
+        """With `mask`, lower case is N."""
         texts = list(texts)
-        letters = bytearray("N".join([*texts, ""]), "ascii").translate(_CODES)
+        letters = bytearray("N".join([*texts, ""]), "ascii").translate(_MASKED if mask else _CODES)
         starts = np.cumsum([0, *map(len, texts)], dtype=np.int64) + np.arange(len(texts) + 1)
         return cls(np.frombuffer(letters, dtype=np.uint8), starts)
 

@@ -7,7 +7,8 @@ from tests.helpers import CONTINUOUS, QUICK, seism
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
-os.environ.pop("SLURM_CPUS_PER_TASK", None)
+for name in [name for name in os.environ if name.startswith("SLURM_")]:
+    del os.environ[name]
 
 
 @pytest.fixture(scope="session")

@@ -18,7 +18,7 @@ def test_the_public_names_and_defaults():
     fixed = {
         "motifs": 3,
         "min_width": 6,
-        "max_width": 15,
+        "max_width": 25,
         "ridge": 0.01,
         "bins": 2,
         "test_fraction": 0.5,
@@ -29,7 +29,7 @@ def test_the_public_names_and_defaults():
 
 
 def test_auto_says_what_it_chose():
-    for inputs, method in ((CONTINUOUS, "conditional"), (LABELS, "split")):
+    for inputs, method in ((CONTINUOUS, "permutation"), (planted(0, 400, 30, {}), "split")):
         result = seism_cli.run(*inputs, motifs=1, **QUICK)
         assert result.table.method[0] == method and f"chose {method}" in " ".join(result.notes)
 
@@ -60,6 +60,7 @@ def test_the_phenotypes_units_change_no_p_value(method, labels):
     ],
 )
 def test_a_test_takes_its_options_from_the_selection(inputs, options):
+    options = {"method": "split"} | options
     tested = seism_cli.test(*inputs, selection=seism_cli.select(*inputs, **options), **QUICK)
     whole = seism_cli.run(*inputs, **options, **QUICK)
     assert tested.meme == whole.meme and tested.table.equals(whole.table)
@@ -72,7 +73,7 @@ def test_a_test_takes_its_options_from_the_selection(inputs, options):
         ({}, {"method": "split"}, "saw every sequence"),
         ({"method": "split"}, {"method": "conditional"}, "one part of a split"),
         ({"method": "split"}, {"test_fraction": 0.3}, "--test-fraction 0.5"),
-        ({}, {"adjust": "gc"}, "--adjust none"),
+        ({}, {"adjust": "gc"}, "--adjust auto"),
     ],
 )
 def test_an_invalid_test_of_a_selection_is_refused(selected, tested, message):
@@ -89,7 +90,7 @@ def test_a_selection_from_other_data_is_refused():
 
 
 def test_no_motif_is_a_whole_result(tmp_path):
-    result = seism_cli.run(*planted(0, 300, 30, {}), motifs="auto", alpha=1e-4)
+    result = seism_cli.run(*planted(0, 300, 30, {}), motifs="auto", alpha=1e-4, method="split")
     result.write(tmp_path)
     assert result.table.empty and "kept 0 motifs" in " ".join(result.notes)
     assert "No motif is significant" in (tmp_path / "report.html").read_text()

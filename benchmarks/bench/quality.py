@@ -8,16 +8,18 @@ import numpy as np
 from benchmarks.bench.measure import seism_five, streme_five
 from benchmarks.markdown import table
 from benchmarks.real import inputs_of, load_set, set_folders
-from seism_cli.inputs.meme import read_known, read_meme
+from seism_cli.inputs.motifs import read_database, read_motifs
 
 
 def tomtom_score(found: Path, known: Path) -> float:
     """The best -log10 p between a found and a known motif, with JASPAR among the targets."""
     from memelite import tomtom
 
-    wanted = read_meme(str(known))
-    queries = [np.ascontiguousarray(each.matrix.T) for each in read_meme(str(found))]
-    targets = [np.ascontiguousarray(each.matrix.T) for each in wanted + read_known("jaspar")]
+    wanted = read_motifs(str(known))
+    queries = [np.ascontiguousarray(each.matrix.T) for each in read_motifs(str(found))]
+    targets = [
+        np.ascontiguousarray(each.matrix.T) for each in wanted + read_database("jaspar").motifs
+    ]
     return float(-np.log10(tomtom(queries, targets, n_jobs=1)[0][:, : len(wanted)].min()))
 
 

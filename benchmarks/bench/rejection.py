@@ -30,7 +30,14 @@ def _seconds_each(select: Callable[[Any], object], phenotypes: Sequence[Any]) ->
 def _mixing(n: int, length: int, sampler: str) -> tuple[float, float]:
     """Effective samples a second and a selection: medians over a few sets."""
     options = Options(
-        method="conditional", min_width=8, max_width=8, sampler=sampler, replicates=4000, burn_in=0
+        method="conditional",
+        event="mesh",
+        full_chain=True,
+        min_width=8,
+        max_width=8,
+        sampler=sampler,
+        replicates=4000,
+        burn_in=0,
     )
     rates = []
     for index in range(_SETS):

@@ -22,7 +22,9 @@ from seism_cli.workflow.job import job_of
 METHODS = ("conditional", "split", "permutation")
 WIDTH_8 = {"min_width": 8, "max_width": 8}
 # Validity does not depend on the number of replicates, so most cells use fewer than the default.
-REPLICATES = {"conditional": 1000, "split": None, "permutation": 99}
+# The conditional test has enough to stop early.
+REPLICATES = {"conditional": 1800, "split": None, "permutation": 99}
+_OTHER_LEVELS = (0.01, 0.1, 0.2, 0.5, 0.8)
 SHUFFLED = "shuffled real sets"
 SIZES = ((30, 30), (100, 50))
 
@@ -53,7 +55,7 @@ class Cell:
             findings = score_kmers(job_of(dataset, options, Journal(), False), Journal())[
                 1
             ].findings
-            return min(each.p_adjusted or 1.0 for each in findings)
+            return min(each.evidence.p for each in findings)
         if options.motifs == "auto":  # as a p-value: 0 for the event that is counted
             kept = Trial(dataset, options).kept()
             return float(not (kept > 0 if self.null else kept == 2))
@@ -64,7 +66,11 @@ class Cell:
         """A null cell fails when a valid test would reject so often less than once in 1,000."""
         hits = int((p_values <= self.level).sum())
         if self.null:
-            return bool(hits <= binom.ppf(0.999, len(p_values), self.level))
+            levels = (self.level, *_OTHER_LEVELS) if self.level == 0.05 else (self.level,)
+            counts = (p_values[:, None] <= levels).sum(axis=0)
+            # The other levels share a thousandth between them.
+            limits = binom.ppf([0.999, *[0.9998] * (len(levels) - 1)], len(p_values), levels)
+            return bool((counts <= limits).all())
         return hits >= self.least * len(p_values)
 
 
@@ -141,7 +147,7 @@ def power() -> Iterator[Cell]:
         for method in METHODS:
             replicates = None if method == "conditional" else REPLICATES[method]
             options = {"method": method, "motifs": 3, "replicates": replicates, **WIDTH_8}
-            wanted = least if method == "conditional" else 0.0
+            wanted = {"conditional": least, "permutation": max(least, 0.75)}.get(method, 0.0)
             yield Cell("power", f"σ = {sigma}", method, draw, options, null=False, least=wanted)
 
 
@@ -156,17 +162,16 @@ def automatic_count() -> Iterator[Cell]:
 
 
 def real_power(data: Path) -> Iterator[Cell]:
-    """The conditional test gets fewer replicates on the sizes at which they no longer matter."""
-    for n in (16, 30, 60, 100, 200, 500):
+    """The conditional test has its default replicates at n = 30, and fewer where they cost most."""
+    for n, replicates in ((16, 1000), (30, None), (60, 1000), (100, 1000), (200, 0), (500, 0)):
         row, draw = f"n = {n}", partial(scenarios.subsample, data=data, n=n)
-        for cell in _each_method("real power", row, draw, {}, null=False):
-            fewer = n >= 200 and cell.column == "conditional"
-            yield replace(cell, options=cell.options | {"replicates": 400}) if fewer else cell
-    draw = partial(scenarios.subsample, data=data, n=30)
-    for bins, replicates in ((2, 250), (2, 10_000), (3, 1000), (4, 1000)):
-        options = {"method": "conditional", "bins": bins, "replicates": replicates}
-        column = f"{bins} bins, {replicates} replicates"
-        yield Cell("real power", "n = 30", column, draw, options, null=False)
+        conditional, *others = _each_method("real power", row, draw, {}, null=False)
+        if replicates != 0:
+            yield replace(conditional, options=conditional.options | {"replicates": replicates})
+        yield from others
+        if n == 30:
+            options = {"method": "conditional", "event": "mesh", "replicates": 1000}
+            yield Cell("real power", row, "conditional, --event mesh", draw, options, null=False)
 
 
 def paper() -> Iterator[Cell]:
@@ -212,7 +217,7 @@ def real_designs(data: Path | None) -> Iterator[Cell]:
         yield from _each_method("designs at n = 60", row, draw, WIDTH_8, sets=200)
         k_mers = {"k": 6, "motifs": 1}
         yield Cell("designs at n = 60", row, "kmers", draw, k_mers, sets=200)
-    for row in ("families of 4 variants", "a sigmoid of GC", "CpG count"):
+    for row in ("families of 4 variants", "CpG count"):
         draw = partial(designs.DESIGNS[row], data=data, n=400, kind="Gaussian")
         options = {"min_width": 6, "max_width": 6}
         yield Cell("designs at 0.001", row, "default", draw, options, sets=5000, level=0.001)
@@ -244,8 +249,21 @@ def shuffled_sets(more: Path) -> Iterator[Cell]:
         yield Cell(SHUFFLED, folder.name, "default", draw, options, sets=5, null=False)
 
 
+def paper_in_full() -> Iterator[Cell]:
+    """The first motif, with the paper's 50,000 replicates and 10,000 steps of burn-in."""
+    draw = partial(scenarios.signal, sigma=0.1)
+    common = {"edition": 1, "motifs": 2, "condition": "joint", "sampler": "hit-and-run", **WIDTH_8}
+    chain = {"method": "conditional", "burn_in": 1250}
+    for column, options in (
+        ("50,000 replicates", chain | {"replicates": 50_000}),
+        ("600 replicates", chain | {"replicates": 600, "burn_in": 25}),
+        ("split", {"method": "split"}),
+    ):
+        yield Cell("paper in full", "σ = 0.1", column, draw, common | options, sets=40, null=False)
+
+
 def all_cells(data: Path | None, more: Path | None = None) -> list[Cell]:
     real = real_power(data) if data else ()
     designed = real_designs(data), cost_of_adjusting(), shuffled_sets(more) if more else ()
     groups = power(), calibration(data), real, automatic_count(), split_tail(), variants()
-    return [cell for group in (*groups, *designed, paper()) for cell in group]
+    return [cell for group in (*groups, *designed, paper(), paper_in_full()) for cell in group]

@@ -25,7 +25,17 @@ _SETS = 5
 
 def cost(option: str, value: Any) -> list[float]:
     """Median milliseconds for 100 replicates of the first motif, and median acceptance."""
-    options = Options(**{**_BASE, **WIDTH_8, "method": "conditional", "burn_in": 0, option: value})
+    options = Options(
+        **{
+            **_BASE,
+            **WIDTH_8,
+            "method": "conditional",
+            "event": "mesh",
+            "full_chain": True,
+            "burn_in": 0,
+            option: value,
+        }
+    )
     measured = []
     with open_backend(options, options.jobs or 1, Journal()) as backend:
         for index in range(_SETS + 1):  # the first starts the workers

@@ -9,7 +9,7 @@ import click
 from seism_cli.cli.exits import exit_statuses
 from seism_cli.options import Spec, flag, options_of
 
-_GROUPS = ("Input", "Selection", "Test", "Output", "Running")
+_GROUPS = ("Input", "Tables", "Selection", "Test", "Output", "Running")
 
 
 class GroupedOption(click.Option):
@@ -31,6 +31,7 @@ _SHARED = (
     GroupedOption(
         "--text", group="Output", is_flag=True, help="Print the motifs as MEME, and write nothing."
     ),
+    GroupedOption("--tsv", group="Output", is_flag=True, help="Print TSV even on a terminal.",),
     GroupedOption("--force", group="Output", is_flag=True, help="Replace an earlier result."),
     GroupedOption("--debug", group="Running", is_flag=True, help="Show the traceback of an error."),
 )  # fmt: skip

@@ -1,5 +1,6 @@
 """Messages and progress, on standard error."""
 
+import logging
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -7,13 +8,18 @@ from contextlib import contextmanager
 
 import click
 
-from seism_cli.journal import Journal
+from seism_cli.journal import COMPILING, Journal
 
 
 class Console(Journal):
     def __init__(self, quiet: bool) -> None:
         super().__init__()
         self._quiet = quiet
+        if not quiet:
+            handler, logger = logging.StreamHandler(), logging.getLogger(COMPILING)
+            handler.setFormatter(logging.Formatter("seism: note: %(message)s"))
+            logger.handlers, logger.propagate = [handler], False
+            logger.setLevel(logging.INFO)
 
     def show(self, level: str, text: str) -> None:
         if level == "warning" or not self._quiet:

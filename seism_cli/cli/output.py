@@ -18,6 +18,7 @@ def deliver(
     output: str | None,
     text: bool,
     force: bool,
+    tsv: bool,
     resume: bool = False,
     selection: str | None = None,
     motif_file: str | None = None,
@@ -38,8 +39,6 @@ def deliver(
 
     request = Request(name, sequences, phenotype, given, selection, motif_file)
     console = Console(request.options.quiet)
-    if text and name == "kmers" and not request.has_phenotype:
-        raise UsageError("--text prints the best k-mers, which needs a phenotype or --control")
     if text and output:
         console.show("note", "--text writes nothing, so -o is not used")
     folder, kmers = None, None
@@ -47,29 +46,42 @@ def deliver(
         folder = OutputFolder(output, Consent(force, resume, selection))
     with folder or nullcontext():
         if name == "kmers":
-            kmers, analysis = commands.kmers(request, console)
+            kmers, study = commands.kmers(request, console)
+            if text and not study:
+                raise UsageError(
+                    "--text prints the best k-mers, which needs a phenotype or --control"
+                )
         elif name == "select":
-            analysis = commands.select(prepare(request, console), console)
+            study = commands.select(prepare(request, console), console)
         else:
             edition = given["edition"] or (folder and folder.admission.edition)
-            job = prepare(replace(request, given=given | {"edition": edition}), console)
-            checkpoint = folder.admission.checkpoint(job.fingerprint) if folder else None
+            plan = prepare(replace(request, given=given | {"edition": edition}), console)
+            checkpoint = folder.admission.checkpoint(plan.fingerprint) if folder else None
             if folder and folder.admission.finished:
                 console.show("note", f"{output} already holds the finished result")
-                _print((folder.path / TABLE_FILE).read_text(encoding="utf-8"))
+                _print_table((folder.path / TABLE_FILE).read_text(encoding="utf-8"), tsv)
                 return
             if checkpoint and checkpoint.results:
                 console.show("note", f"resuming after {len(checkpoint.results)} finished tasks")
-            analysis = commands.run(job, console, checkpoint)
+            study = commands.run(plan, console, checkpoint)
         if folder:
-            folder.publish(analysis, kmers, _command_line())
-            console.show(
-                "note", f"wrote {folder.path / ('report.html' if analysis else 'kmers.tsv')}"
-            )
-    if analysis and (text or folder):
-        _print(meme_text(analysis) if text else tables.pvalues_text(analysis))
+            problems = folder.publish(study, kmers, _command_line())
+            for problem in problems:
+                console.warn(problem)
+            main_file = TABLE_FILE if problems else "report.html" if study else "kmers.tsv"
+            console.show("note", f"wrote {folder.path / main_file}")
+    if study and text:
+        _print(meme_text(study))
+    elif study and folder:
+        _print_table(tables.pvalues_text(study), tsv, {f.id: f.name for f in study.findings})
     elif kmers and not folder:
         tables.write_kmers(kmers, _print)
+
+
+def _print_table(pvalues: str, in_full: bool, names: dict[str, str] | None = None) -> None:
+    from seism_cli.report.terminal import short_table
+
+    _print(pvalues if in_full or not sys.stdout.isatty() else short_table(pvalues, names))
 
 
 def _print(text: str) -> None:

@@ -10,7 +10,8 @@ from seism_cli.cli.output import deliver
 def run(**given: Any) -> None:
     """Select motifs, then test them.
 
-    SEQUENCES is a FASTA file, and PHENOTYPE a table with an id and a value on each row. With no
-    PHENOTYPE, the sequences are compared with --control or with shuffles of themselves.
+    SEQUENCES is a FASTA file, regions with --genome, or a table with a sequence column. PHENOTYPE
+    is a table with an id and a value on each row. With no phenotype, the sequences are compared
+    with --control, or with the --background.
     """
     deliver("run", **given)

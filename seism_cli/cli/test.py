@@ -19,8 +19,8 @@ _PATH = click.Path(readable=False)
         "--motif-file",
         group="Input",
         type=_PATH,
-        metavar="FILE.meme",
-        help="Motifs from elsewhere. Valid only if they were not found on these data.",
+        metavar="FILE",
+        help="Motifs from elsewhere, or jaspar[:TAXON]. Valid only if not found on these data.",
     ),
     RESUME,
 )

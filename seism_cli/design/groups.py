@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from seism_cli.dataset import Dataset, Design, numbered
-from seism_cli.design.flanks import are_variants
 from seism_cli.errors import InputError, quoted
+from seism_cli.inputs.flanks import are_variants
 from seism_cli.journal import Journal
 from seism_cli.options import Options
 from seism_cli.sequences import Array

@@ -6,8 +6,8 @@ import numpy as np
 
 from seism_cli.dataset import Region, numbered
 from seism_cli.design import letters
-from seism_cli.design.flanks import are_variants, constant_flanks, without_flanks
 from seism_cli.design.links import Forest
+from seism_cli.inputs.flanks import are_variants, constant_flanks, without_flanks
 from seism_cli.sequences import Array, N, Sequences
 
 _LARGEST_LOOSE = 20  # rows; more, unless they are variants, are likely to be chained by a repeat
@@ -73,12 +73,14 @@ def find_relatives(
 def _overlapping(regions: list[Region | None]) -> Array:
     """Pairs of rows, shape (2, pairs), that connect all the regions which overlap."""
     pairs, reach = [], None
-    for region, row in sorted((region, row) for row, region in enumerate(regions) if region):
-        if reach and reach[0].chrom == region.chrom and region.start < reach[0].end:
-            pairs.append((reach[1], row))
-            if region.end <= reach[0].end:
+    spans = [(r.chrom, r.start, r.end, row) for row, r in enumerate(regions) if r]
+    spans += [(r.chrom, *r.peak, row) for row, r in enumerate(regions) if r and r.peak]
+    for chrom, start, end, row in sorted(spans):
+        if reach and reach[0] == chrom and start < reach[1]:
+            pairs.append((reach[2], row))
+            if end <= reach[1]:
                 continue
-        reach = region, row
+        reach = chrom, end, row
     return np.array(pairs, dtype=np.int64).reshape(-1, 2).T
 
 

@@ -11,6 +11,8 @@ from seism_cli.inputs.text import clean
 
 _BASES = "ACGTURYSWKMBDHVNXacgturyswkmbdhvnx"
 NOT_A_BASE = re.compile(f"[^{_BASES}]")
+# What BioMart writes in place of a sequence.
+_PLACEHOLDER = re.compile(r"(?i)Sequence ?unavailable|No .{1,20} is annotated for this")
 _AMINO_ACIDS = "EFILPQ"
 
 
@@ -39,7 +41,7 @@ def parse_fasta(source: str, lines: list[str]) -> list[Record]:
             headers.append((number, line[1:].strip()))
             bodies.append([])
         elif headers:
-            bodies[-1].append(_bases(source, number, line))
+            bodies[-1].append(bases_of(source, number, line))
         else:
             raise located(source, number, _not_fasta(line))
     if not headers:
@@ -70,15 +72,17 @@ def records_of(sequences: Mapping[Any, Any]) -> list[Record]:
         if value is None or isinstance(value, int | float):
             raise InputError(f"sequence {quoted(name)} is {value!r}; give its letters as a string")
         text = value.decode("latin-1") if isinstance(value, bytes) else str(value)
-        records.append(Record(name, name, _bases(f"sequence {quoted(name)}", None, text), None))
+        records.append(Record(name, name, bases_of(f"sequence {quoted(name)}", None, text), None))
     if not records:
         raise InputError("the mapping holds no sequence; give a mapping of id to sequence")
     return records
 
 
-def _bases(source: str, number: int | None, line: str) -> str:
+def bases_of(source: str, number: int | None, line: str) -> str:
     if not NOT_A_BASE.search(line):
         return line
+    if _PLACEHOLDER.match(line):
+        return ""
     line = "".join(line.split())
     found = NOT_A_BASE.search(line)
     if not found:
@@ -101,8 +105,12 @@ def _bases(source: str, number: int | None, line: str) -> str:
 def _not_fasta(line: str) -> str:
     if line.startswith("@"):
         return "this looks like FASTQ; convert it to FASTA, for example with seqtk seq -a"
-    if re.match(r"(track|browser)\s|\S+\s+\d+\s+\d+(\s|$)", line):
-        return "this looks like BED, not FASTA; add --genome with the genome's FASTA file"
+    if re.match(
+        r"(track|browser)\s|\S+\s+\d+\s+\d+(\s|$)|\S+:\d+-\d+|(?i:.*\bstart\W+end\b)", line
+    ):
+        return (
+            "this looks like BED or other regions, not FASTA; add --genome with the genome's file"
+        )
     if line.startswith(("LOCUS", "ID   ")):
         return "this looks like GenBank or EMBL; export it as FASTA"
     if not NOT_A_BASE.search(line):
@@ -110,6 +118,6 @@ def _not_fasta(line: str) -> str:
     if re.search(r"[\t,;]|^\S+ +\S+$", line):
         return (
             "this looks like a table, not FASTA; are the arguments swapped?"
-            " Give the sequences first, then the phenotype"
+            " Give the sequences first, or a table with a column of them"
         )
     return f"FASTA starts with '>', not with {quoted(line)}; remove what is above the first header"

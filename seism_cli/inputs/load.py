@@ -1,101 +1,120 @@
-"""Puts sequences and phenotype together into a Dataset, and checks that it can be analysed."""
+"""Puts sequences and phenotypes together into Datasets, and checks that they can be analysed."""
 
 import os
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from seism_cli.dataset import Dataset
-from seism_cli.errors import InputError, UsageError, examples, located, quoted
-from seism_cli.inputs.fasta import Record, parse_fasta, records_of
-from seism_cli.inputs.phenotype import covariate_names, join
-from seism_cli.inputs.regions import parse_regions
+from seism_cli.errors import UsageError, examples, located, quoted
+from seism_cli.inputs.background import genome_controls
+from seism_cli.inputs.fasta import Record
+from seism_cli.inputs.flanks import constant_flanks, without_flanks
+from seism_cli.inputs.ids import Names, match_ids
+from seism_cli.inputs.losses import differ, tell_dropped
+from seism_cli.inputs.phenotype import join
 from seism_cli.inputs.shuffle import with_shuffles
+from seism_cli.inputs.sources import Read, Source, is_path, read_sequences
 from seism_cli.inputs.table import Table, read_table, table_of
-from seism_cli.inputs.text import display_name, read_lines
 from seism_cli.journal import Journal
 from seism_cli.options import Options
 from seism_cli.randomness import stream
 from seism_cli.runtime import limits
 from seism_cli.sequences import Sequences
 
-Source = Any  # a path, or anything with .items(): a mapping, a Series, a DataFrame
-
-
-def load_sequences(sequences: Source, options: Options) -> Sequences:
-    """Every record, for counting."""
-    return Sequences.from_texts(record.text for record in _read(sequences, options)[1])
-
 
 def load_dataset(
     sequences: Source, phenotype: Source | None, options: Options, width: int, journal: Journal
 ) -> Dataset:
-    """Sequences with no N-free window of `width` letters are left out."""
+    """For the first phenotype."""
+    return load_datasets(
+        read_inputs(sequences, phenotype, options, journal), options, width, journal
+    )[0]
+
+
+def read_inputs(
+    sequences: Source, phenotype: Source | None, options: Options, journal: Journal
+) -> Read:
+    """The records, with the table that holds their phenotype if there is one."""
     _check_usage(sequences, phenotype, options)
-    source, records, own_table = _read(sequences, options)
+    read = read_sequences(sequences, options, journal)
+    table = read.table
     if phenotype is not None:
-        dataset = _with_table(
-            source, records, _table(phenotype, records, options), options, journal
+        names = Names({r.id for r in read.records} | {r.alias for r in read.records})
+        if is_path(phenotype):
+            table = read_table(os.fspath(phenotype), names, options)
+        else:
+            table = table_of(phenotype, names, options.id_column)
+    elif table and options.column is None:
+        # Regions always have numbers beside them. A table of sequences has them for a reason.
+        spare = set(range(table.width - 1)) - set(table.reserved)
+        has_values = any(
+            table.name(c) and table.rows[0].cells[c]
+            for c in spare
+            if not table.names or table.names[c]
         )
-    elif options.column is not None and own_table:
-        dataset = _with_table(source, records, own_table, options, journal)
-    else:
-        dataset = _labelled(_distinct(source, records, journal, rename=True), options, journal)
-    usable = dataset.sequences.has_window(width)
-    if short := [dataset.ids[row] for row in np.flatnonzero(~usable)]:
-        journal.note(
-            f"dropped {len(short)} sequences that are too short or all N (no {width} letters"
-            f" in a row without N): {examples(short)}"
+        table = table if read.chromosomes is None and has_values and not options.control else None
+    if table and (options.control is not None or options.background == "genome"):
+        asked = "--control" if options.control is not None else "--background genome"
+        raise UsageError(f"{asked} takes the place of a phenotype; give one or the other")
+    if not table and (
+        options.column
+        or options.covariates
+        or options.label_columns
+        or options.classes
+        or options.positive
+    ):
+        raise UsageError(
+            "--column, --covariates, --groups, --within, --classes and --positive are about the"
+            " columns of a phenotype table; give one"
         )
-    dataset = dataset.subset(usable)
-    if phenotype is None and options.column is None and options.control is None:
-        dataset = _against_shuffles(source, dataset, options, journal)
-    limits.require_room(source, len(dataset), dataset.sequences.bases)
-    named = (
-        display_name(os.fspath(phenotype))
-        if phenotype is not None and _is_path(phenotype)
-        else source
+    return read._replace(table=table)
+
+
+def load_datasets(read: Read, options: Options, width: int, journal: Journal) -> list[Dataset]:
+    """One for each phenotype. Sequences with no N-free window of `width` letters are left out."""
+    source, lone = (
+        read.source,
+        not read.table and options.control is None and options.background == "shuffle",
     )
-    return _checked(source, named, dataset)
-
-
-def _is_path(given: Any) -> bool:
-    return isinstance(given, str | os.PathLike)
+    if read.table:
+        datasets = _with_table(source, read.records, read.table, options, journal)
+    else:
+        datasets = [_labelled(read, options, journal)]
+    sequences = _searched(datasets[0].sequences, options, journal)
+    usable, ready = sequences.has_window(width), []
+    for dataset in datasets:
+        known = ~np.isnan(dataset.phenotype)
+        if (known & ~usable).any():
+            lost, kept = (list(compress(dataset.ids, known & mask)) for mask in (~usable, usable))
+            what = f"sequences that are missing, too short or all N (no {width} bases in a row)"
+            lopsided = len(datasets) == 1 and differ(dataset.phenotype[known], ~usable[known])
+            tell_dropped(journal, what, lost, kept, lopsided)
+        dataset = replace(dataset, sequences=sequences).subset(known & usable)
+        _require_enough(source, len(dataset), limits.MIN_SEQUENCES + len(dataset.covariates))
+        _require_different(source, dataset.sequences)
+        if lone:
+            dataset = _against_shuffles(source, dataset, options, journal)
+        limits.require_room(source, len(dataset), dataset.sequences.bases)
+        if np.ptp(dataset.phenotype) == 0:
+            name = f"{quoted(dataset.name)} " * (len(datasets) > 1)
+            cause = f"the phenotype {name}is constant (always {dataset.phenotype[0]:g})"
+            table = read.table.source if read.table else source
+            raise located(table, None, f"{cause}; give one that varies between the sequences")
+        ready.append(dataset)
+    return ready
 
 
 def _check_usage(sequences: Source, phenotype: Source | None, options: Options) -> None:
     given = sequences, phenotype, options.control, options.genome, options.known
     if sum(isinstance(each, str) and each == "-" for each in given) > 1:
         raise UsageError("only one input can be '-'; give the others as files")
-    has_table = phenotype is not None or (options.genome and options.column is not None)
-    if has_table and options.control is not None:
-        raise UsageError("--control takes the place of a phenotype; give one or the other")
-    if not has_table and (options.column is not None or options.covariates):
-        raise UsageError("--column and --covariates name columns of a phenotype table; give one")
-    if not has_table and options.label_columns:
-        raise UsageError("--groups and --within name columns of a phenotype table; give one")
-
-
-def _read(given: Source, options: Options) -> tuple[str, list[Record], Table | None]:
-    if not _is_path(given):
-        if not hasattr(given, "items"):
-            raise InputError("the sequences must be a path, or a mapping of id to sequence")
-        return "the sequences", records_of(given), None
-    path = os.fspath(given)
-    source, lines = display_name(path), read_lines(path)
-    if options.genome and not any(line.startswith(">") for line in lines[:100]):
-        return source, *parse_regions(source, lines, options.genome)
-    if options.genome and options.control is None:
-        raise located(source, None, "this is FASTA, and --genome is for BED; leave --genome out")
-    return source, parse_fasta(source, lines), None
-
-
-def _table(phenotype: Source, records: list[Record], options: Options) -> Table:
-    names = {record.id for record in records} | {record.alias for record in records}
-    if not _is_path(phenotype):
-        return table_of(phenotype, names)
-    words = [options.column or "", *covariate_names(options), *options.label_columns.values()]
-    return read_table(os.fspath(phenotype), names, words)
+    if options.genome is None and (options.window or options.background == "genome"):
+        raise UsageError("--window and --background genome are for regions; add --genome")
+    if options.control is not None and options.background == "genome":
+        raise UsageError("--control takes the place of --background; give one or the other")
 
 
 def _distinct(source: str, records: list[Record], journal: Journal, rename: bool) -> list[Record]:
@@ -132,11 +151,11 @@ def _distinct(source: str, records: list[Record], journal: Journal, rename: bool
     return list(kept.values())
 
 
-def _dataset(records: list[Record], phenotype: Any, **rest: Any) -> Dataset:
+def _dataset(records: list[Record], phenotype: Any, options: Options, **rest: Any) -> Dataset:
     regions = [record.region for record in records]
     return Dataset(
         [record.id for record in records],
-        Sequences.from_texts(record.text for record in records),
+        Sequences.from_texts((record.text for record in records), options.mask),
         np.asarray(phenotype, dtype=float),
         regions=regions if any(regions) else None,
         **rest,
@@ -145,42 +164,54 @@ def _dataset(records: list[Record], phenotype: Any, **rest: Any) -> Dataset:
 
 def _with_table(
     source: str, records: list[Record], table: Table, options: Options, journal: Journal
-) -> Dataset:
-    has_aliases = any(record.alias != record.id for record in records)
-    listed = {row.cells[table.id_column] for row in table.rows} if has_aliases else set()
-    if listed and sum(r.alias in listed for r in records) > sum(r.id in listed for r in records):
+) -> list[Dataset]:
+    """Each with every record, and NaN for those that have no value."""
+    listed = dict.fromkeys(row.cells[table.id_column] for row in table.rows)
+    if sum(r.alias in listed for r in records) > sum(r.id in listed for r in records):
         records = [record._replace(id=record.alias) for record in records]
     records = _distinct(source, records, journal, rename=False)
-    joined = join(source, [record.id for record in records], table, options, journal)
-    dataset = _dataset(
-        records,
-        joined.phenotype,
-        covariates=joined.covariates,
-        name=joined.name,
-        coding=joined.coding,
-        labels=joined.labels,
-    )
-    return dataset.subset(~np.isnan(joined.phenotype))
+    whole = _dataset(records, np.zeros(len(records)), options)
+    match = match_ids(whole.ids, [record.alias for record in records], listed)
+    return [
+        replace(whole, **each._asdict())
+        for each in join(source, whole.ids, match, table, options, journal)
+    ]
 
 
-def _labelled(records: list[Record], options: Options, journal: Journal) -> Dataset:
-    """The sequences as class 1, and those of --control as class 0."""
-    controls: list[Record] = []
+def _labelled(read: Read, options: Options, journal: Journal) -> Dataset:
+    """The sequences as class 1, and their controls, if they are not to be shuffles, as class 0."""
+    records, controls = _distinct(read.source, read.records, journal, rename=True), []
     if options.control is not None:
-        source, controls, _ = _read(options.control, options)
-        controls = _distinct(source, controls, journal, rename=True)
+        other = read_sequences(options.control, options, journal)
+        controls = _distinct(other.source, other.records, journal, rename=True)
         if {record.id for record in records} & {record.id for record in controls}:
             controls = [record._replace(id=f"control:{record.id}") for record in controls]
         journal.note(
             f"classes are coded as {len(records)} sequences = 1, {len(controls)} controls = 0"
         )
+    elif options.background == "genome":
+        if options.genome is None or read.chromosomes is None:
+            raise UsageError("--background genome is for regions; give SEQUENCES as a file of them")
+        rng = stream(options.seed, "background")
+        controls = genome_controls(options.genome, read.chromosomes, records, rng, journal)
     labels = [1] * len(records) + [0] * len(controls)
-    return _dataset(records + controls, labels, name="class", coding="sequences = 1, controls = 0")
+    return _dataset(
+        records + controls, labels, options, name="class", coding="sequences = 1, controls = 0"
+    )
+
+
+def _searched(sequences: Sequences, options: Options, journal: Journal) -> Sequences:
+    left, right = (0, 0) if options.keep_flanks else constant_flanks(sequences)
+    if left or right:
+        journal.note(
+            f"the first {left} and the last {right} letters are the same in nearly all sequences,"
+            " so they are taken for adapters and not searched (see --keep-flanks)"
+        )
+    return without_flanks(sequences, left, right)
 
 
 def _against_shuffles(source: str, dataset: Dataset, options: Options, journal: Journal) -> Dataset:
     n = len(dataset)
-    _require_enough(source, n, limits.MIN_SEQUENCES)
     limits.require_room(source, 2 * n, 2 * dataset.sequences.bases)
     journal.note(
         "with no phenotype, each sequence (1) is compared with a dinucleotide shuffle of itself (0)"
@@ -201,10 +232,9 @@ def _require_enough(source: str, n: int, fewest: int) -> None:
         raise located(source, None, f"too few usable sequences ({n}); give at least {fewest}")
 
 
-def _checked(source: str, table: str, dataset: Dataset) -> Dataset:
-    """The dataset, if it is large and varied enough."""
-    _require_enough(source, len(dataset), limits.MIN_SEQUENCES + len(dataset.covariates))
-    if np.ptp(dataset.phenotype) == 0:
-        cause = f"the phenotype is constant (always {dataset.phenotype[0]:g})"
-        raise located(table, None, f"{cause}; give one that varies between the sequences")
-    return dataset
+def _require_different(source: str, sequences: Sequences) -> None:
+    if np.ptp(sequences.lengths) == 0:
+        rows = sequences.letters.reshape(len(sequences), -1)
+        if (rows[-1] == rows[0]).all() and (rows == rows[0]).all():
+            cause = "the sequences are all the same, so no motif can tell them apart"
+            raise located(source, None, f"{cause}; check how the file was made")

@@ -1,11 +1,14 @@
 """Joins a table to the sequences by id, and reads the phenotype and covariates from it."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from seism_cli.errors import InputError, examples, located, quoted
 from seism_cli.inputs import values
+from seism_cli.inputs.ids import Match
+from seism_cli.inputs.losses import differ, tell_dropped
 from seism_cli.inputs.table import Row, Table
 from seism_cli.journal import Journal
 from seism_cli.options import Options
@@ -27,11 +30,12 @@ def covariate_names(options: Options) -> list[str]:
     return [name.strip() for name in (options.covariates or "").split(",") if name.strip()]
 
 
-def join(source: str, ids: list[str], table: Table, options: Options, journal: Journal) -> Joined:
-    """`source` names the file of the sequences, whose distinct `ids` these are."""
-    position = {name: index for index, name in enumerate(ids)}
-    rows = _matching_rows(source, position, table, journal)
-    owner = np.array([position[row.cells[table.id_column]] for row in rows])
+def join(
+    source: str, ids: list[str], match: Match, table: Table, options: Options, journal: Journal
+) -> list[Joined]:
+    """One for each phenotype. `source` names the file of the sequences, whose `ids` these are."""
+    rows = _matching_rows(source, ids, match, table, journal)
+    owner = np.array([match.owners[row.cells[table.id_column]] for row in rows])
 
     def column(index: int) -> values.Column:
         cells, lines = [row.cells[index] for row in rows], [row.line for row in rows]
@@ -40,44 +44,52 @@ def join(source: str, ids: list[str], table: Table, options: Options, journal: J
     adjusted = [table.find(name, "--covariates") for name in covariate_names(options)]
     grouping = {o: table.find(name, f"--{o}") for o, name in options.label_columns.items()}
     if options.column is None:
-        chosen = _only_candidate(table, rows, [*adjusted, *grouping.values()], journal)
+        chosen = [_only_candidate(table, rows, [*adjusted, *grouping.values()], journal)]
     else:
-        chosen = table.find(options.column, "--column")
-    if chosen in grouping.values():
-        raise located(table.source, None, "the phenotype and the groups need their own columns")
-    if chosen in adjusted or table.id_column in (chosen, *adjusted):
+        names = [options.column] if table.has(options.column) else options.column.split(",")
+        chosen = list(dict.fromkeys(table.find(name, "--column") for name in names))
+    if {*chosen} & {*adjusted, *grouping.values()} or table.id_column in (*chosen, *adjusted):
         raise located(
-            table.source, None, "the ids, the phenotype and each covariate need their own column"
+            table.source,
+            None,
+            "the ids, the phenotype and each covariate or group need their own column",
         )
-    phenotype, coding = values.phenotype_values(column(chosen))
-    if coding:
-        journal.note(f"labels are coded as {coding}")
+    phenotypes = [
+        each._replace(name=f"{table.name(index)}={each.name}")
+        if len(chosen) > 1 < len(found)
+        else each
+        for index in chosen
+        for found in [values.phenotypes_of(column(index), options, journal)]
+        for each in found
+    ]
     covariates: dict[str, Array] = {}
     for index in adjusted:
         covariates |= _covariate(column(index), journal)
 
-    read = np.column_stack(
-        (phenotype, *covariates.values(), *(_codes(column(i).cells) for i in grouping.values()))
-    )
+    codes = [_codes(column(index).cells) for index in grouping.values()]
+    read = np.column_stack((*(each.values for each in phenotypes), *covariates.values(), *codes))
     joined = np.full((len(ids), read.shape[1]), np.nan)
     joined[owner[::-1]] = read[::-1]
     _check_repeats(table, rows, owner, read, joined, journal)
-    incomplete = np.isnan(joined).any(axis=1)
-    if missing := [ids[index] for index in np.unique(owner[incomplete[owner]])]:
-        journal.note(f"dropped {len(missing)} sequences with a missing value: {examples(missing)}")
-    joined[incomplete] = np.nan
+    outcomes, shared, numbered = np.split(joined.T, np.cumsum([len(phenotypes), len(covariates)]))
     labels = {}
-    for option, codes in zip(grouping, joined[:, 1 + len(covariates) :].T):
-        if lone := np.count_nonzero(codes < 0):
+    for option, group in zip(grouping, numbered):
+        if lone := np.count_nonzero(group < 0):
             journal.note(f"{lone} rows have no value for --{option}; each is a group by itself")
-        labels[option] = np.where(codes < 0, -1 - np.arange(len(ids)), codes)
-    return Joined(
-        joined[:, 0],
-        dict(zip(covariates, joined[:, 1:].T)),
-        table.name(chosen),
-        coding or "",
-        labels,
-    )
+        labels[option] = np.where(group < 0, -1 - np.arange(len(ids)), group)
+    results, listed = [], np.bincount(owner, minlength=len(ids)) > 0
+    for each, y in zip(phenotypes, outcomes):
+        incomplete = np.isnan(y) | np.isnan(shared).any(axis=0)
+        if (incomplete & listed).any():
+            lost, kept = (list(compress(ids, mask)) for mask in (incomplete & listed, ~incomplete))
+            known = ~np.isnan(y)
+            what = "sequences with a missing value" + f" for {quoted(each.name)}" * (
+                len(chosen) > 1
+            )
+            tell_dropped(journal, what, lost, kept, differ(y[known], incomplete[known]))
+        y = np.where(incomplete, np.nan, y)
+        results.append(Joined(y, dict(zip(covariates, shared)), each.name, each.coding, labels))
+    return results
 
 
 def _codes(cells: list[str]) -> Array:
@@ -89,33 +101,35 @@ def _codes(cells: list[str]) -> Array:
 
 
 def _matching_rows(
-    source: str, position: dict[str, int], table: Table, journal: Journal
+    source: str, ids: list[str], match: Match, table: Table, journal: Journal
 ) -> list[Row]:
     listed = dict.fromkeys(row.cells[table.id_column] for row in table.rows)
-    only_table = [name for name in listed if name not in position]
-    only_sequences = [name for name in position if name not in listed]
-    matched = len(listed) - len(only_table)
-    if 2 * matched < min(len(listed), len(position)):
+    only_table = [name for name in listed if name not in match.owners]
+    has_row = np.zeros(len(ids), dtype=bool)
+    has_row[list(match.owners.values())] = True
+    only_sequences, matched = list(compress(ids, ~has_row)), len(match.owners)
+    if 2 * matched < min(len(listed), len(ids)):
         raise InputError(
-            f"most ids do not match ({matched} of {len(position)} do): {source} has"
+            f"most ids do not match ({matched} of {len(ids)} do): {source} has"
             f" {quoted(only_sequences[0])} and {table.source} has {quoted(only_table[0])};"
-            " use the same ids in both files"
+            " use the same ids in both files, one to one, or give --id-column"
         )
-    for names, what in (
-        (only_sequences, f"sequences that are not in {table.source}"),
-        (only_table, f"rows of {table.source} that have no sequence"),
-    ):
-        if names:
-            tell = journal.warn if len(names) > matched else journal.note
-            tell(f"dropped {len(names)} {what}: {examples(names)}")
-    return [row for row in table.rows if row.cells[table.id_column] in position]
+    if match.how:
+        cell, index = next(each for each in match.owners.items() if each[0] != ids[each[1]])
+        journal.note(f"ids were matched {match.how}, as {quoted(ids[index])} with {quoted(cell)}")
+    if only_sequences:
+        kept = list(compress(ids, has_row))
+        tell_dropped(journal, f"sequences that are not in {table.source}", only_sequences, kept)
+    what = f"rows of {table.source} that have no sequence"
+    tell_dropped(journal, what, only_table, list(match.owners))
+    return [row for row in table.rows if row.cells[table.id_column] in match.owners]
 
 
 def _only_candidate(table: Table, rows: list[Row], adjusted: list[int], journal: Journal) -> int:
     cells = {
         index: [row.cells[index] for row in rows]
         for index in range(table.width)
-        if index != table.id_column and index not in adjusted
+        if index not in (table.id_column, *table.reserved, *adjusted)
     }
     filled = [index for index in cells if any(cells[index])]
     if len(filled) > 1 and filled[0] == 0 and table.names and table.names[0] in ("", "Unnamed: 0"):
@@ -125,6 +139,7 @@ def _only_candidate(table: Table, rows: list[Row], adjusted: list[int], journal:
     if len(filled) == 1:
         return filled[0]
     usable = [i for i in filled if values.is_numeric(cells[i]) or len(values.levels(cells[i])) == 2]
+    usable = usable or [i for i in filled if 2 < len(values.levels(cells[i])) <= len(rows) / 4]
     if len(usable) != 1:
         names = examples([table.name(index) for index in usable or filled])
         raise located(

@@ -6,17 +6,18 @@ The sequences' ids are known by now, and they settle what would otherwise be gue
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from itertools import compress, count
 from typing import Any, NamedTuple
 
 from seism_cli.errors import InputError, examples, located, quoted
 from seism_cli.inputs.text import clean, display_name, read_lines
 from seism_cli.inputs.values import is_missing, is_number
+from seism_cli.options import Options
 
-_DELIMITERS = ("\t", ";", ",", "|", " ")
-_ID_NAME = re.compile(r"(?i)(.*[ _.-])?(seq(uence)?)?(ids?|names?|identifier)|sequence|seq")
+DELIMITERS = ("\t", ";", ",", "|", " ")
+ID_NAME = re.compile(r"(?i)(.*[ _.-])?(seq(uence)?)?(ids?|names?|identifier)|sequence|seq")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _NEEDS_PARSING = re.compile(r'["\s]')
 _SAMPLE = 2000
@@ -34,6 +35,7 @@ class Table:
     rows: list[Row]  # all as wide as the table
     id_column: int
     delimiter: str = "\t"
+    reserved: tuple[int, ...] = ()  # columns that cannot be the phenotype, such as the sequences
 
     @property
     def width(self) -> int:
@@ -41,6 +43,9 @@ class Table:
 
     def name(self, column: int) -> str:
         return (self.names and self.names[column]) or f"column {column + 1}"
+
+    def has(self, name: str) -> bool:
+        return clean(name).strip().casefold() in (each.casefold() for each in self.names or ())
 
     def find(self, wanted: str, option: str) -> int:
         """The column with this name, or else this number."""
@@ -57,7 +62,11 @@ class Table:
                 return found[0]
         if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
             return int(wanted) - 1
-        have = examples(self.names) if self.names else f"no header and {self.width} columns"
+        have = (
+            examples(list(filter(None, self.names)), 20)
+            if self.names
+            else f"no header and {self.width} columns"
+        )
         raise located(
             self.source,
             None,
@@ -65,11 +74,11 @@ class Table:
         )
 
 
-def read_table(path: str, ids: Collection[str], words: Sequence[str]) -> Table:
-    """`ids` are the names that sequences go by, and `words` the column names asked for."""
+def read_table(path: str, ids: Collection[str], options: Options) -> Table:
+    """`ids` are the names that sequences go by."""
     source = display_name(path)
-    lines = read_lines(path, [*words, *ids])
-    filled = [line.strip() for line in lines if line.strip()]
+    lines = read_lines(path, [*options.column_words, *ids], options.sheet)
+    filled = list(filter(None, map(str.strip, lines)))
     if not filled:
         raise located(source, None, "the table is empty; give an id and a value on each line")
     if filled[0].startswith(">") and filled[1:] and filled[1].isalpha():
@@ -77,12 +86,22 @@ def read_table(path: str, ids: Collection[str], words: Sequence[str]) -> Table:
             source, 1, "this is FASTA, not a table; to compare two sets of sequences, use --control"
         )
     sample = filled[:: len(filled) // _SAMPLE + 1] if len(filled) < 2 * len(ids) else filled
-    delimiter = max(_DELIMITERS, key=lambda each: _fit(sample, each, ids))
+    delimiter = options.delimiter or max(DELIMITERS, key=lambda each: _fit(sample, each, ids))
     rows = [row for row in split_rows(lines, delimiter) if any(row.cells)]
-    return shape_table(source, rows, ids, delimiter)
+    table = shape_table(source, rows, ids, delimiter, options.id_column is None)
+    return with_id_column(table, ids, options.id_column)
 
 
-def table_of(phenotype: Any, ids: Collection[str]) -> Table:
+def with_id_column(table: Table, ids: Collection[str], name: str | None) -> Table:
+    if name is None:
+        return table
+    column = table.find(name, "--id-column")
+    for row in table.rows:
+        row.cells[column] = _as_id(row.cells[column], ids)
+    return replace(table, id_column=column)
+
+
+def table_of(phenotype: Any, ids: Collection[str], id_column: str | None = None) -> Table:
     """A mapping or Series of id to value, or a DataFrame, as a table of text."""
 
     def text(value: Any) -> str:
@@ -91,9 +110,8 @@ def table_of(phenotype: Any, ids: Collection[str]) -> Table:
     if hasattr(phenotype, "columns"):
         header = ["", *map(text, phenotype.columns)]
         rows = [Row(None, list(map(text, cells))) for cells in phenotype.itertuples(name=None)]
-        return Table(
-            "the phenotype", header, rows, _id_column("the phenotype", header, _some(rows), ids)
-        )
+        column = 0 if id_column else _id_column("the phenotype", header, _some(rows), ids)
+        return with_id_column(Table("the phenotype", header, _some(rows), column), ids, id_column)
     if not hasattr(phenotype, "items"):
         raise InputError("the phenotype must be a path, or a mapping or Series of id to value")
     rows = [Row(None, [text(key), text(value)]) for key, value in phenotype.items()]
@@ -138,9 +156,10 @@ def _one_line(line: str, delimiter: str) -> list[str]:
 
 def _as_id(cell: str, ids: Collection[str]) -> str:
     """Ids are often pasted with FASTA's '>', or with the marks that keep Excel from a number."""
-    if cell not in ids and (bare := re.sub(r"""^[>']|^="(.*)"$""", r"\1", cell).strip("'")) in ids:
-        return bare
-    return cell
+    if cell[:1] not in ">'=" or cell in ids:
+        return cell
+    bare = re.sub(r"""^[>']|^="(.*)"$""", r"\1", cell).strip("'")
+    return bare if bare in ids else cell
 
 
 def _fit(lines: list[str], delimiter: str, ids: Collection[str]) -> tuple[int, bool]:
@@ -150,9 +169,17 @@ def _fit(lines: list[str], delimiter: str, ids: Collection[str]) -> tuple[int, b
     return known, 2 * len(rows) > len(lines)
 
 
-def shape_table(source: str, rows: list[Row], ids: Collection[str], delimiter: str) -> Table:
+def shape_table(
+    source: str, rows: list[Row], ids: Collection[str], delimiter: str, choose: bool = True
+) -> Table:
+    """Without `choose`, the user will say which of several columns holds the ids."""
     if all(len(row.cells) < 2 for row in rows):
-        raise located(source, 1, "the table has one column; give an id and a value on each line")
+        raise located(
+            source,
+            1,
+            "the table has one column, so no ids or no values; give an id and a value on each"
+            " line, or check --delimiter",
+        )
     matching = _matching_columns(rows, ids)
     column = matching[0]
     rows = _compacted(rows) if delimiter == "\t" and column == 0 else rows
@@ -166,6 +193,13 @@ def shape_table(source: str, rows: list[Row], ids: Collection[str], delimiter: s
     data = list(compress(rows, is_known))
     if not data:  # the join will say so, with examples
         wide = [Row(row.line, row.cells[:2]) for row in rows if len(row.cells) > 1]
+        if len(wide) == 1 and not any(map(is_number, wide[0].cells)):
+            raise located(
+                source, wide[0].line, "the table has a header only; add a row for each id"
+            )
+        if all(is_number(cell) or is_missing(cell) for row in rows[1:] for cell in row.cells):
+            cause = "the table holds only numbers, and none is a sequence's id; add a column of ids"
+            raise located(source, None, cause)
         return Table(source, None, wide[-5:], 0, delimiter)
     first = is_known.index(True)
     width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
@@ -180,9 +214,9 @@ def shape_table(source: str, rows: list[Row], ids: Collection[str], delimiter: s
         for row, needed in zip(rows[start:], is_known[start:])
         if needed or (len(row.cells) > 1 and not row.cells[0].startswith("#"))
     ]
-    column = _id_column(source, header, body, ids)
+    column = _id_column(source, header, body, ids) if choose else column
     for row in body:
-        if row.cells[column] not in ids:
+        if row.cells[column][:1] in ">'=":
             row.cells[column] = _as_id(row.cells[column], ids)
     return Table(source, header, body, column, delimiter)
 
@@ -212,12 +246,12 @@ def _id_column(source: str, header: list[str] | None, rows: list[Row], ids: Coll
     first, *others = _matching_columns(rows, ids)
     if header is None or not others:
         return first
-    named = [column for column in (first, *others) if _ID_NAME.fullmatch(header[column])]
+    named = [column for column in (first, *others) if ID_NAME.fullmatch(header[column])]
     if named or header[first] or len(header) == 2:
         return named[0] if named else first
     if any(row.cells[first] != row.cells[others[0]] for row in rows):
         cause = f"the ids could be the row names or {quoted(header[others[0]])}"
-        raise located(source, None, f"{cause}; call the right column 'id'")
+        raise located(source, None, f"{cause}; name the right one with --id-column")
     return others[0]
 
 
@@ -230,7 +264,7 @@ def _header_index(above: list[Row], data: list[Row], column: int, width: int) ->
     numeric = [i for i, seen in enumerate(columns) if i != column and any(map(is_number, seen))]
 
     def is_data(cells: list[str]) -> bool:
-        if len(cells) != width or _ID_NAME.fullmatch(cells[column]) or not cells[column]:
+        if len(cells) != width or ID_NAME.fullmatch(cells[column]) or not cells[column]:
             return False
         if numeric:
             return all(is_number(cells[i]) or is_missing(cells[i]) for i in numeric)
@@ -247,7 +281,7 @@ def _header_index(above: list[Row], data: list[Row], column: int, width: int) ->
     return max(
         found,
         key=lambda index: (
-            any(_ID_NAME.fullmatch(cell.lstrip("# ")) for cell in above[index].cells),
+            any(ID_NAME.fullmatch(cell.lstrip("# ")) for cell in above[index].cells),
             not above[index].cells[0].startswith("#"),
             all(above[index].cells[1:width]) and len(above[index].cells) >= width,
             index,
@@ -260,7 +294,7 @@ def _header(source: str, row: Row, width: int, matching: list[int], delimiter: s
     names = [row.cells[0].lstrip("# "), *row.cells[1:]]
     if len(names) != width - 1:
         return names
-    if matching == [0] and _ID_NAME.fullmatch(names[0]):
+    if matching == [0] and ID_NAME.fullmatch(names[0]):
         if delimiter == ",":
             raise _ragged(source, row.line and row.line + 1, width, len(names), delimiter)
         return [*names, ""]

@@ -16,6 +16,7 @@ from typing import IO, Any
 import zstandard
 
 from seism_cli.errors import located
+from seism_cli.inputs.workbook import sheet_text
 from seism_cli.runtime import limits
 
 _MARKS = (
@@ -26,12 +27,12 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250", "cp1251", "cp932", "gbk", "cp949")
 _NOT_TEXT = (
-    (b"PK\x03\x04", "a zip archive or an Excel workbook; unzip it, or save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV or tab-delimited text"),
     (b"BAM\x01", "a BAM file; convert it with samtools fasta"),
-    (b"\x43\x27\x41\x1a", "a 2bit file; convert it with twoBitToFa"),
+    (b"\x43\x27\x41\x1a", "a 2bit file; give it, uncompressed, to --genome"),
     (b"{\\rtf", "rich text; save it as plain text"),
 )
+_WORKBOOK = "workbook"
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Byte-order marks (cat leaves them mid-file), zero-width spaces and DOS's end of file.
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
@@ -117,6 +118,8 @@ def _encoding(name: str, head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    if head.startswith(_WORKBOOK_MARKS):
+        return _WORKBOOK
     for magic, what in _NOT_TEXT:
         if head.startswith(magic):
             raise located(name, None, f"this is {what}")
@@ -128,8 +131,11 @@ def _encoding(name: str, head: bytes) -> str:
     raise located(name, None, "this is not a text file; unpack it, or save it as plain text")
 
 
-def read_lines(path: str, expected: Collection[str] = ()) -> list[str]:
-    """All the lines of a file, without their ends. `expected` words help to tell its encoding."""
+def read_lines(path: str, expected: Collection[str] = (), sheet: str | None = None) -> list[str]:
+    """All the lines of a file, without their ends; those of a workbook are tab-separated.
+
+    `expected` words help to tell a file's encoding, and which sheet is meant.
+    """
     data = bytearray()
     with _open_bytes(path) as (stream, encoding):
         while chunk := stream.read(1 << 24):
@@ -137,7 +143,10 @@ def read_lines(path: str, expected: Collection[str] = ()) -> list[str]:
                 limits.require_room(display_name(path), 0, len(data) // 4)
             data += chunk
         try:
-            text = data.decode(encoding)
+            if encoding == _WORKBOOK:
+                text = sheet_text(display_name(path), bytes(data), expected, sheet)
+            else:
+                text = data.decode(encoding)
         except UnicodeDecodeError:
             if encoding != "utf-8":
                 raise
@@ -166,10 +175,14 @@ def _from_code_page(data: bytearray, expected: Collection[str]) -> str:
     return max(readings, key=lambda reading: sum(word in reading for word in words))
 
 
-def stream_lines(path: str) -> Iterator[str]:
-    """The lines of a file too large to hold."""
+def stream_text(path: str) -> Iterator[str]:
+    """A file too large to hold, in pieces."""
     with _open_bytes(path) as (stream, encoding):
-        yield from map(clean, io.TextIOWrapper(stream, encoding, errors="replace"))
+        if encoding == _WORKBOOK:
+            raise located(display_name(path), None, "this is a zip archive; unzip it")
+        reader = io.TextIOWrapper(stream, encoding, errors="replace")
+        while piece := reader.read(1 << 20):
+            yield clean(piece)
 
 
 def clean(text: str) -> str:

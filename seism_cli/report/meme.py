@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from seism_cli.findings import Analysis
+from seism_cli.findings import Study
 from seism_cli.motif import consensus
 from seism_cli.sequences import Array
 
 
-def meme_text(analysis: Analysis, kind: str = "motifs") -> str:
+def meme_text(study: Study, kind: str = "motifs") -> str:
     """The "motifs", their "filters" or their "models"."""
+    analysis = study.first
     alphabet = analysis.options.alphabet
     background = zip(alphabet, _rounded(analysis.background))
     blocks = [
@@ -17,7 +18,7 @@ def meme_text(analysis: Analysis, kind: str = "motifs") -> str:
         "strands: + -" if analysis.options.both_strands else "strands: +",
         "Background letter frequencies\n" + " ".join(f"{a} {share}" for a, share in background),
     ]
-    for finding in analysis.findings:
+    for finding in study.findings:
         matrix = finding.filter.z if kind == "filters" else finding.matrix
         if kind == "models" and finding.model:
             matrix = finding.model.matrix

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from seism_cli.counting.builtin import decode
-from seism_cli.findings import Analysis, Finding, KmerTable
+from seism_cli.findings import Analysis, Finding, KmerTable, Study
 from seism_cli.motif import consensus, iupac
 from seism_cli.sequences import spell
 
@@ -39,8 +39,8 @@ def _cell(value: Any) -> str:
     return "NA" if value is None else str(value)
 
 
-def pvalues_text(analysis: Analysis) -> str:
-    rows = (_pvalue_row(analysis, finding) for finding in analysis.findings)
+def pvalues_text(study: Study) -> str:
+    rows = (_pvalue_row(*each) for each in study.rows)
     return tsv(PVALUE_COLUMNS, ([row.get(name) for name in PVALUE_COLUMNS] for row in rows))
 
 
@@ -81,21 +81,21 @@ def _pvalue_row(analysis: Analysis, finding: Finding) -> dict[str, Any]:
     return row
 
 
-def site_rows(analysis: Analysis) -> Iterator[tuple[Any, ...]]:
-    for finding in analysis.findings:
+def site_rows(study: Study) -> Iterator[tuple[Any, ...]]:
+    for analysis, finding in study.rows:
         for row, *rest in finding.sites:
             yield finding.id, analysis.dataset.ids[row], *rest
 
 
-def sites_bed(analysis: Analysis) -> str:
+def sites_bed(study: Study) -> str:
     """BED6 in genome coordinates. The score is ten times the site's, within BED's range."""
-    regions, rows = analysis.dataset.regions or [], []
-    for finding in analysis.findings:
+    rows = []
+    for analysis, finding in study.rows:
+        regions = analysis.dataset.regions or []
         for site in finding.sites:
             if region := regions[site.row]:
-                start, end = region.start + site.start, region.start + site.end
-                if region.strand == "-":
-                    start, end = region.end - site.end, region.end - site.start
+                ends = region.position(site.start), region.position(site.end - 1)
+                start, end = min(ends), max(ends) + 1
                 strand = "+" if site.strand == region.strand else "-"
                 score = min(max(round(10 * site.score), 0), 1000)
                 rows.append((region.chrom, start, end, finding.id, score, strand))

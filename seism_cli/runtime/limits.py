@@ -1,7 +1,7 @@
 """The sizes that a run accepts. The limits of options are in `options`."""
 
 from seism_cli.errors import InputError
-from seism_cli.runtime.resources import allotted_memory
+from seism_cli.runtime.resources import MEMORY_SETTING, allotted_memory
 
 MIN_SEQUENCES = 6
 MAX_BASES = 1_000_000_000  # a site's number must fit in 32 bits
@@ -20,6 +20,7 @@ def require_memory(needed: float, what: str, cure: str) -> None:
         raise InputError(
             f"{what} would need about {needed / 2**30:.1f} GB of memory, and"
             f" {allotted / 2**30:.1f} GB are allotted; ask for more, or {cure}"
+            f" (if more is allotted, set {MEMORY_SETTING})"
         )
 
 

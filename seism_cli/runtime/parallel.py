@@ -19,7 +19,6 @@ from seism_cli.options import Options
 from seism_cli.runtime.resources import THREAD_SETTINGS, allotted_cpus
 
 _POOL_ATTEMPTS = 3
-_WAIT_FOR_WORKERS = 600  # seconds that a Dask cluster may have no worker
 
 
 class Task(NamedTuple):
@@ -51,12 +50,17 @@ def run_here(shared: Any, tasks: Sequence[Task]) -> Iterator[tuple[Task, Any]]:
 class Runner:
     """Gives tasks to a backend, except those that a checkpoint already holds."""
 
-    def __init__(self, backend: Backend = run_here, checkpoint: Memory | None = None) -> None:
+    def __init__(
+        self, backend: Backend = run_here, checkpoint: Memory | None = None, part: int = 0
+    ) -> None:
+        """Runners that share a checkpoint each need their own `part`."""
         self._backend, self._checkpoint = backend, checkpoint
+        self._prefix = f"{part}/" if part else ""
 
     def map(
         self, shared: Any, tasks: Sequence[Task], advance: Callable[[int], object]
     ) -> list[Any]:
+        tasks = [task._replace(key=self._prefix + task.key) for task in tasks]
         stored = self._checkpoint.results if self._checkpoint else {}
         results = {task.key: stored[task.key] for task in tasks if task.key in stored}
         advance(sum(task.work for task in tasks if task.key in results))
@@ -72,8 +76,10 @@ class Runner:
 @contextmanager
 def open_backend(options: Options, jobs: int, journal: Journal) -> Iterator[Backend]:
     if options.scheduler:
-        with _dask_client(options.scheduler) as client:
-            yield lambda shared, tasks: _run_on_dask(client, pickle.dumps(shared), tasks, journal)
+        from seism_cli.runtime.cluster import on_dask
+
+        with on_dask(options.scheduler, journal) as backend:
+            yield backend
     elif jobs > 1:
         yield lambda shared, tasks: _run_in_pool(jobs, pickle.dumps(shared), tasks, journal)
     else:
@@ -107,7 +113,7 @@ def _run_in_pool(
             env=dict.fromkeys(THREAD_SETTINGS, "1"),
         )
         try:
-            futures = {pool.submit(_call, shared, _Opaque(task)): task for task in left.values()}
+            futures = {pool.submit(perform, shared, task): task for task in left.values()}
             for future in as_completed(futures):
                 result = future.result()
                 yield left.pop(futures[future].key), result
@@ -134,59 +140,10 @@ def _start_worker(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _dask_client(address: str) -> Any:
-    try:
-        import distributed
-    except ImportError as error:
-        raise SeismError("--scheduler needs Dask; install seism with its [dask] extra") from error
-    try:
-        return distributed.Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise SeismError(
-            f"no Dask scheduler answers at {address}; give an address such as tcp://HOST:8786"
-        ) from error
-
-
-def _run_on_dask(
-    client: Any, shared: bytes, tasks: Sequence[Task], journal: Journal
-) -> Iterator[tuple[Task, Any]]:
-    """Dask itself gives a lost worker's tasks to the others."""
-    import distributed
-
-    try:
-        futures = {client.submit(_call, shared, _Opaque(task), pure=False): task for task in tasks}
-        staffed = time.monotonic()
-        while futures:
-            try:
-                done = distributed.wait(list(futures), 5, return_when="FIRST_COMPLETED").done
-            except TimeoutError:
-                done = ()
-            if done or client.nthreads():
-                staffed = time.monotonic()
-            elif time.monotonic() - staffed > _WAIT_FOR_WORKERS:
-                raise TimeoutError(f"no worker for {_WAIT_FOR_WORKERS} s")
-            elif time.monotonic() - staffed < 10:
-                journal.show("note", f"waiting up to {_WAIT_FOR_WORKERS} s for a Dask worker")
-            for future in done:
-                yield futures.pop(future), future.result()
-    except Exception as error:  # a lost scheduler and a worker without seism differ in kind
-        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
-        raise SeismError(
-            f"the Dask cluster failed ({cause}); check that it is up and that its workers have"
-            " this version of seism, then add --resume"
-        ) from error
-
-
-class _Opaque:
-    """Keeps Dask from taking a task's tuples apart."""
-
-    def __init__(self, task: Task) -> None:
-        self.task = task
-
-
 # Unpacking can be costly, as it is for a selector, so a worker does it once for all its tasks.
 _unpacked = lru_cache(maxsize=2)(pickle.loads)
 
 
-def _call(shared: bytes, wrapped: _Opaque) -> Any:
-    return wrapped.task.function(_unpacked(shared), *wrapped.task.arguments)
+def perform(shared: bytes, task: Task) -> Any:
+    """In a worker."""
+    return task.function(_unpacked(shared), *task.arguments)

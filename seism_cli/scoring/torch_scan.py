@@ -46,6 +46,8 @@ def torch_device(name: str | None) -> torch.device:
         torch.zeros(1, dtype=torch.float64, device=device).cpu()
     except Exception as error:  # each backend raises its own kind
         cause = str(error).split("\n")[0][:120]
+        if (name or "").startswith("mps"):
+            cause = "Apple's MPS has no double precision"
         raise UsageError(f"--device {name} does not work here ({cause}); use cpu") from error
     return device
 

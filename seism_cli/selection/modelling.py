@@ -85,7 +85,7 @@ class Modeller:
         start = np.log(
             softmax(self._finder.refine(weights, data, _ROUNDS_FROM_FILTER)) + _START_FLOOR
         )
-        room = min(options.max_width, int(np.median(sequences.lengths))) - len(start)
+        room = min(options.max_width, data.length) - len(start)
         flank = np.clip(room // 2, 0, _FLANK) * (len(y) >= _ROWS_FOR_FLANKS)
         start = np.pad(start - start.mean(axis=1, keepdims=True), ((flank, flank), (0, 0)))
         labels = bool(((y == y.min()) | (y == y.max())).all())

@@ -30,6 +30,11 @@ class Rows(NamedTuple):
     y: Array
     residual: Array
 
+    @property
+    def length(self) -> int:
+        """Of a typical sequence, less its N."""
+        return int(np.median(self.composition.sum(axis=1)))
+
     def take(self, rows: Array) -> "Rows":
         rest = (each[rows] for each in self[1:])
         return Rows(self.sequences.take(rows), *rest)
@@ -49,7 +54,7 @@ class SiteFinder:
     def refine(self, weights: Array, data: Rows, rounds: int) -> Array:
         """Alternate between finding the sites and estimating the log-odds and their ends."""
         options = self._options
-        length = int(np.median(data.sequences.lengths))
+        length = data.length
         anchor, narrowest = (
             int(np.argmax(np.convolve(np.ptp(weights, axis=1), np.ones(3), "same"))),
             max(min(len(weights), length), options.min_width),

@@ -40,7 +40,9 @@ class Admission:
         if self.finished:
             if job is None:
                 raise _occupied(self.folder)
-            stored = fingerprint(self.finished.checksums, self.finished.options)
+            stored = fingerprint(
+                [(s.checksums, s.options) for s in (self.finished, *self.finished.others)]
+            )
             _require_same_job(self.folder, stored, job)
         elif self.unfinished:
             _require_same_job(self.unfinished.path, self.unfinished.fingerprint, job or {})

@@ -4,16 +4,16 @@ import re
 import zlib
 from pathlib import Path
 
-from seism_cli.findings import Analysis, KmerTable
+from seism_cli.findings import KmerTable, Study
 from seism_cli.report import tables
 from seism_cli.report.meme import meme_text
 from seism_cli.storage.selection_file import SELECTION_FILE, selection_text
 
-TABLE_FILE = "pvalues.tsv"
+TABLE_FILE, REPORT_FILE = "pvalues.tsv", "report.html"
 LOGO_FOLDER, STAGING_FOLDER = "logos", ".seism-staging"
 RESULT_FILES = (
     *(TABLE_FILE, SELECTION_FILE, "motifs.meme", "filters.meme", "sites.tsv", "sites.bed"),
-    *("report.html", "kmers.tsv", "models.meme"),
+    *(REPORT_FILE, "kmers.tsv", "models.meme"),
 )
 _MOST_DRAWN = 50
 
@@ -25,45 +25,54 @@ def logo_name(motif_id: str) -> str:
 
 
 def write_files(
-    folder: Path, analysis: Analysis | None, kmers: KmerTable | None, command: str | None
-) -> None:
+    folder: Path, study: Study | None, kmers: KmerTable | None, command: str | None
+) -> list[str]:
+    """Returns a warning for whatever could not be drawn."""
     if kmers:
         with open(folder / "kmers.tsv", "w") as file:
             tables.write_kmers(kmers, file.write)
-    if not analysis:
-        return
+    if not study:
+        return []
     texts = {
-        TABLE_FILE: tables.pvalues_text(analysis),
-        "motifs.meme": meme_text(analysis),
-        "sites.tsv": tables.tsv(tables.SITE_COLUMNS, tables.site_rows(analysis)),
-        "report.html": _draw(folder / LOGO_FOLDER, analysis, command),
+        TABLE_FILE: tables.pvalues_text(study),
+        "motifs.meme": meme_text(study),
+        "sites.tsv": tables.tsv(tables.SITE_COLUMNS, tables.site_rows(study)),
     }
     if not kmers:
-        texts["filters.meme"] = meme_text(analysis, "filters")
-        texts[SELECTION_FILE] = selection_text(analysis.selection)
-    if analysis.options.edition > 1 and analysis.method not in ("fixed", "bonferroni"):
-        texts["models.meme"] = meme_text(analysis, "models")
-    if analysis.dataset.regions:
-        texts["sites.bed"] = tables.sites_bed(analysis)
+        texts["filters.meme"] = meme_text(study, "filters")
+        texts[SELECTION_FILE] = selection_text(study.selection)
+    if study.first.options.edition > 1 and not kmers and study.databases[1] is None:
+        texts["models.meme"] = meme_text(study, "models")
+    if study.first.dataset.regions:
+        texts["sites.bed"] = tables.sites_bed(study)
+    images: dict[str, bytes] = {}
+    problems = []
+    try:
+        texts[REPORT_FILE], images = _drawn(study, command)
+    except Exception as error:  # whatever it is, it must not cost the p-values
+        problems = [
+            f"the report and logos could not be drawn ({error!r}); the other files are whole"
+        ]
+    (folder / LOGO_FOLDER).mkdir()
+    for name, image in images.items():
+        (folder / LOGO_FOLDER / name).write_bytes(image)
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8", errors="backslashreplace")
+    return problems
 
 
-def _draw(folder: Path, analysis: Analysis, command: str | None) -> str:
-    """Write the logos, and return the report."""
+def _drawn(study: Study, command: str | None) -> tuple[str, dict[str, bytes]]:
+    """The report, and the logos by file name."""
     from seism_cli.report import figures
     from seism_cli.report.html import report_html
 
-    ranked = sorted(
-        analysis.findings, key=lambda each: each.evidence.log10_p if each.evidence else 0
-    )
-    folder.mkdir()
-    logos = {}
+    ranked = sorted(study.findings, key=lambda each: each.evidence.log10_p if each.evidence else 0)
+    images, logos = {}, {}
     with figures.style():
         for finding in ranked[:_MOST_DRAWN]:
-            figure = figures.logo(finding.matrix, analysis.options.alphabet)
-            images = {kind: figures.saved(figure, kind) for kind in ("svg", "png")}
-            for kind, image in images.items():
-                (folder / f"{logo_name(finding.id)}.{kind}").write_bytes(image)
-            logos[finding.id] = images["svg"]
-        return report_html(analysis, logos, command)
+            figure = figures.logo(finding.matrix, study.first.options.alphabet)
+            for kind in ("png", "svg"):
+                images[f"{logo_name(finding.id)}.{kind}"] = logos[finding.id] = figures.saved(
+                    figure, kind
+                )
+        return report_html(study, logos, command), images

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from seism_cli.errors import SeismError
-from seism_cli.findings import Analysis, KmerTable
+from seism_cli.findings import KmerTable, Study
 from seism_cli.storage.admission import Admission, Consent, admit, stored_selection
 from seism_cli.storage.checkpoint import CHECKPOINT_FILE
 from seism_cli.storage.files import (
@@ -57,19 +57,20 @@ class OutputFolder:
                     self.path.rmdir()
 
     def publish(
-        self, analysis: Analysis | None, kmers: KmerTable | None = None, command: str | None = None
-    ) -> None:
+        self, study: Study | None, kmers: KmerTable | None = None, command: str | None = None
+    ) -> list[str]:
+        """Returns a warning for whatever could not be drawn."""
         new, old = self.path / STAGING_FOLDER / "new", self.path / STAGING_FOLDER / "old"
         with self._writing():
             shutil.rmtree(new.parent, ignore_errors=True)
             for folder in (new, old / LOGO_FOLDER):
                 folder.mkdir(parents=True)
-            write_files(new, analysis, kmers, command)
+            problems = write_files(new, study, kmers, command)
             names = [file.relative_to(new) for file in sorted(new.rglob("*")) if file.is_file()]
             for name in names:
                 with open(new / name, "rb") as file:
                     os.fsync(file.fileno())
-            if analysis:
+            if study:
                 (self.path / LOGO_FOLDER).mkdir(exist_ok=True)
             # The table leaves first and arrives last: where it stands, the whole result does.
             names.sort(key=lambda name: name == Path(TABLE_FILE))
@@ -77,6 +78,7 @@ class OutputFolder:
             moves = [(self.path / n, old / n) for n in earlier if (self.path / n).is_file()]
             _move_all(moves + [(new / name, self.path / name) for name in names])
             (self.path / CHECKPOINT_FILE).unlink(missing_ok=True)
+        return problems
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -95,8 +97,9 @@ class OutputFolder:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except OSError as error:
-                # Some cluster file systems have no locks at all, and must still be usable.
-                if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+                # Cluster file systems without locks answer with all sorts of errors, and must
+                # still be usable.
+                if error.errno in (errno.EAGAIN, errno.EWOULDBLOCK):
                     os.close(lock)
                     raise SeismError(
                         f"another seism run is writing to {self.path}; give each run its own -o"
@@ -109,7 +112,7 @@ class OutputFolder:
     def _earlier(self) -> list[Path]:
         """The files of an earlier result. Anything else in the folder is the user's."""
         stored = stored_selection(self.path)
-        ids = stored.ids if stored else []
+        ids = [name for each in (stored, *stored.others) for name in each.ids] if stored else []
         logos = [f"{logo_name(each)}.{kind}" for each in ids for kind in ("png", "svg")]
         logos += [file.name for file in (self.path / LOGO_FOLDER).glob("kmer_[0-9]*.[ps][nv]g")]
         return [*map(Path, RESULT_FILES), *(Path(LOGO_FOLDER, name) for name in logos)]

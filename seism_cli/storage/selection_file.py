@@ -21,9 +21,14 @@ SELECTION_FILE = "selection.json"
 
 def selection_text(selection: Selection) -> str:
     """JSON with one top-level key a line. Floats are written so as to read back exactly."""
-    content = {
-        "format_version": FORMAT_VERSION,
-        "seism_version": __version__,
+    content = {"format_version": FORMAT_VERSION, "seism_version": __version__, **_fields(selection)}
+    content["others"] = list(map(_fields, selection.others))
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _fields(selection: Selection) -> dict[str, Any]:
+    return {
         "method": selection.method,
         "tested": selection.tested,
         "seed": selection.options.seed,
@@ -41,9 +46,8 @@ def selection_text(selection: Selection) -> str:
             for name, found in zip(selection.ids, selection.filters)
         ],
         "held_out": None if selection.held_out is None else selection.held_out.tolist(),
+        "phenotype": selection.phenotype,
     }
-    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def read_selection(path: str) -> Selection:
@@ -55,7 +59,11 @@ def read_selection(path: str) -> Selection:
         stored = json.loads(text)
         if stored["format_version"] > FORMAT_VERSION:
             raise located(source, None, "this was written by a newer seism; upgrade to read it")
-        return _selection(stored)
+        parts = [
+            _selection(each, stored["format_version"])
+            for each in (stored, *stored.get("others", ()))
+        ]
+        return parts[0]._replace(others=tuple(parts[1:]))
     except InputError:
         raise
     except (SeismError, ValueError, KeyError, TypeError, RecursionError) as error:
@@ -69,12 +77,12 @@ def migrated(format_version: int, options: dict[str, Any]) -> dict[str, Any]:
     return (EDITION_1_DEFAULTS if format_version == 1 else {}) | options
 
 
-def _selection(stored: dict[str, Any]) -> Selection:
+def _selection(stored: dict[str, Any], format_version: int) -> Selection:
     method, motifs = stored["method"], stored["motifs"]
     if method not in ("conditional", "permutation", "split", "fixed"):
         raise ValueError("method")
     widest = MAX_GIVEN_WIDTH if method == "fixed" else MAX_WIDTH
-    options = Options(**migrated(stored["format_version"], stored["options"]))
+    options = Options(**migrated(format_version, stored["options"]))
     modelled = method == "split" and options.edition > 1
     filters = [
         StoredFilter(
@@ -94,6 +102,7 @@ def _selection(stored: dict[str, Any]) -> Selection:
         filters,
         [str(each["id"]) for each in motifs],
         bool(stored["tested"]),
+        str(stored.get("phenotype", "")),
     )
 
 

@@ -1,22 +1,23 @@
-"""The last step of every command: from motifs and their outcomes to an `Analysis`."""
+"""The last step of every command: from motifs and their outcomes to a `Study`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain, islice
 
 import numpy as np
 
 from seism_cli.evidence import Evidence, holm
-from seism_cli.findings import Analysis, Finding, Sites
+from seism_cli.findings import Analysis, Finding, Sites, Study
 from seism_cli.inference.base import Outcome
 from seism_cli.journal import Journal
-from seism_cli.motif import Motif, score_letters
+from seism_cli.motif import Motif, NamedMotif, score_letters
 from seism_cli.options import Options
 from seism_cli.record import StoredFilter
 from seism_cli.selection.candidate import Candidate, Search
 from seism_cli.selection.known import best_matches
 from seism_cli.sequences import Array
-from seism_cli.workflow.job import Job
+from seism_cli.workflow.job import Job, Plan
 
 _FEWEST_EFFECTIVE = 20
 
@@ -75,33 +76,82 @@ def _sites(job: Job, motif: Motif) -> Sites:
     return Sites(motif.rows, starts, motif.sites & 1, letters, scores, options.alphabet)
 
 
-def conclude(
-    job: Job,
-    method: str,
-    tested: bool,
-    findings: list[Finding],
-    journal: Journal,
-    held_out: Array | None = None,
-) -> Analysis:
-    """Correct the p-values for the number of motifs, warn of weak tests, and name the motifs."""
-    analysis = Analysis(job.dataset, job.options, method, tested, findings, held_out)
-    if tested:
-        findings = [replace(f, p_adjusted=p) for f, p in zip(findings, _adjusted(analysis))]
+def conclude(plan: Plan, analyses: list[Analysis], journal: Journal) -> Study:
+    """Correct the p-values for the whole table, warn of weak tests, and name the motifs."""
+    study = Study(analyses)
+    findings = study.findings
+    if len(analyses) > 1:
+        findings = [replace(f, id=name) for f, name in zip(findings, _distinct_ids(study))]
+    if study.first.tested:
+        findings = [replace(f, p_adjusted=p) for f, p in zip(findings, _adjusted(study))]
     for each in findings:
         if each.evidence:
-            _warn_if_weak(each.id, each.evidence, job.options, journal)
-    if job.known:
-        matches = best_matches([f.matrix for f in findings], job.known, job.options.both_strands)
-        findings = [replace(f, matches=tuple(found)) for f, found in zip(findings, matches)]
-    notes, warnings = tuple(journal.notes), tuple(journal.warnings)
-    return replace(analysis, findings=findings, notes=notes, warnings=warnings)
+            _warn_if_weak(each.id, each.evidence, study.first.options, journal)
+    if plan.known:
+        findings = _named(findings, plan.known.motifs, study.first.options, journal)
+    rest = iter(findings)
+    return Study(
+        [replace(each, findings=list(islice(rest, len(each.findings)))) for each in analyses],
+        tuple(journal.notes),
+        tuple(journal.warnings),
+        (
+            plan.known.description if plan.known else None,
+            plan.given.description if plan.given else None,
+        ),
+        _correlations(study) if len(analyses) > 1 else None,
+    )
 
 
-def _adjusted(analysis: Analysis) -> list[float]:
-    p_values = [each.evidence.p for each in analysis.findings if each.evidence]
-    if analysis.method == "bonferroni":
-        return p_values
-    return list(accumulate(p_values, max)) if analysis.stops_by_itself else holm(p_values)
+def _distinct_ids(study: Study) -> list[str]:
+    """With the phenotype's name in front, in letters that any reader of MEME files takes."""
+    names = [
+        re.sub(r"[^\w.+-]", "_", each.dataset.name, flags=re.ASCII)[:40] for each in study.analyses
+    ]
+    if len({name.casefold() for name in names}) < len(names):
+        names = [f"{number}_{name}" for number, name in enumerate(names, 1)]
+    return [f"{name}_{f.id}" for name, each in zip(names, study.analyses) for f in each.findings]
+
+
+def _adjusted(study: Study) -> list[float]:
+    lists = [[f.evidence.p for f in each.findings if f.evidence] for each in study.analyses]
+    if study.first.stops_by_itself:
+        return [min(p * len(lists), 1.0) for each in lists for p in accumulate(each, max)]
+    p_values = list(chain(*lists))
+    return p_values if study.first.method == "bonferroni" else holm(p_values)
+
+
+def _named(
+    findings: list[Finding], known: Sequence[NamedMotif], options: Options, journal: Journal
+) -> list[Finding]:
+    try:
+        matches = best_matches([each.matrix for each in findings], known, options.both_strands)
+    except Exception as error:  # whatever it is, it must not cost the p-values
+        journal.warn(f"the motifs could not be named ({error!r}); the rest of the result is whole")
+        return findings
+    return [replace(each, matches=tuple(found)) for each, found in zip(findings, matches)]
+
+
+def _correlations(study: Study) -> Array:
+    """Of each motif's activation with each phenotype, over the rows that have both."""
+    values = [
+        dict(zip(each.dataset.ids, each.dataset.phenotype.tolist())) for each in study.analyses
+    ]
+    blocks = []
+    for analysis in study.analyses:
+        activations = np.reshape(
+            [f.activation for f in analysis.findings], (-1, len(analysis.dataset))
+        )
+        block = np.zeros((len(activations), len(values)))
+        for column, of in enumerate(values):
+            y = np.array([of.get(name, np.nan) for name in analysis.dataset.ids])
+            if (both := ~np.isnan(y)).any():
+                a, y = (
+                    activations[:, both] - activations[:, both].mean(axis=1, keepdims=True),
+                    y[both] - y[both].mean(),
+                )
+                block[:, column] = a @ y / (np.linalg.norm(a, axis=1) * np.linalg.norm(y) + 1e-300)
+        blocks.append(block)
+    return np.concatenate(blocks)
 
 
 def _warn_if_weak(name: str, evidence: Evidence, options: Options, journal: Journal) -> None:

@@ -47,10 +47,10 @@ def select(job: Job, search: Search, journal: Journal) -> list[Candidate]:
 
 
 def select_and_test(
-    job: Job, search: Search, test: Test, runner: Runner
+    job: Job, search: Search, test: Test, runner: Runner, phenotypes: int = 1
 ) -> tuple[list[Candidate], list[Outcome]]:
     """The candidates to report, and what the test says of each."""
-    journal, alpha = test.journal, job.options.alpha
+    journal, alpha = test.journal, job.options.alpha / phenotypes
     if job.options.motifs != "auto":
         candidates = select(job, search, journal)
         return candidates, test.outcomes(search, candidates, range(len(candidates)), runner)
@@ -63,7 +63,9 @@ def select_and_test(
         if outcome.evidence and outcome.evidence.p > alpha:
             journal.note(
                 f"--motifs auto kept {len(kept)} motifs: the next had p = {outcome.evidence.p:.3g},"
-                f" above --alpha {alpha:g}"
+                f" above --alpha {job.options.alpha:g}"
+                + f" over {phenotypes} phenotypes"
+                * (phenotypes > 1)
             )
             break
         kept.append(candidate)

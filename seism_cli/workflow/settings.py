@@ -10,7 +10,7 @@ from seism_cli.dataset import Dataset
 from seism_cli.errors import InputError
 from seism_cli.inference import TESTS
 from seism_cli.journal import Journal
-from seism_cli.options import Options, flag, parse_options
+from seism_cli.options import Options, asks_for_conditional, flag, parse_options
 from seism_cli.record import Selection
 from seism_cli.runtime import limits
 
@@ -18,6 +18,11 @@ from seism_cli.runtime import limits
 _SMALL_SETS = {1: ("conditional", 100, 100_000), 2: ("permutation", 350, 30_000)}
 _FEWEST_TO_SPLIT = 20
 
+# These come from a selection unless they are given. Its checksums show whether they were right.
+_OF_READING = (
+    *("column", "seed", "classes", "positive", "window", "background", "mask", "keep_flanks"),
+    *("id_column", "sequence_column", "delimiter", "sheet", "coordinates"),
+)
 # A test must see the data as the selection did.
 _SETTLED = (
     *("covariates", "adjust", "strand", "rna", "motifs", "min_width", "max_width"),
@@ -76,7 +81,16 @@ def choose_method(dataset: Dataset, options: Options, journal: Journal) -> str:
     return method
 
 
-def inherit_options(command: str, given: Mapping[str, Any], stored: Selection) -> Options:
+def requested(command: str, given: Mapping[str, Any], stored: Selection | None) -> Options:
+    """The options as far as they can be settled without the data."""
+    options = _inherited(command, given, stored) if stored else parse_options(command, given)
+    free = given.get("method") in (None, "auto") and not (stored and stored.held_out is not None)
+    if free and options.edition > 1 and asks_for_conditional(given):
+        return replace(options, method="conditional")
+    return options
+
+
+def _inherited(command: str, given: Mapping[str, Any], stored: Selection) -> Options:
     """The options of a test of `stored`. `given` holds those that the user set."""
     if stored.method == "fixed":
         raise InputError("that folder holds a test of given motifs; use --motif-file again")
@@ -102,7 +116,7 @@ def inherit_options(command: str, given: Mapping[str, Any], stored: Selection) -
             "this selection was made on one part of a split; use --method split, or run seism"
             f" select with --method {options.method}"
         )
-    inherited = [*settled, *(name for name in ("column", "seed") if given.get(name) is None)]
+    inherited = [*settled, *(name for name in _OF_READING if given.get(name) is None)]
     method = stored.method if options.method == "auto" else options.method
     return replace(options, method=method, **{n: getattr(stored.options, n) for n in inherited})
 

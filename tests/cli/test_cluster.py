@@ -14,9 +14,9 @@ from seism_cli.journal import Journal
 from seism_cli.options import Options
 from seism_cli.runtime import cache, limits, resources
 from seism_cli.workflow.settings import choose_method
-from tests.helpers import CONTINUOUS, LABELS, SEISM, contents, noise_dataset, seism
+from tests.helpers import CONTINUOUS, LABELS, QUICK, SEISM, contents, noise_dataset, seism
 
-JOB = ("run", *CONTINUOUS, "--motifs", "2", "--replicates", "5000")
+JOB = ("run", *CONTINUOUS, "--motifs", "2", "--method", "conditional", "--replicates", "5000")
 
 
 def results(folder):
@@ -89,7 +89,10 @@ def test_a_run_killed_at_several_moments_resumes_to_the_same_bytes(tmp_path, wan
     assert "resuming after" in seism(*JOB, "-o", tmp_path, "--resume", "--jobs", 1).stderr
     assert results(tmp_path) == wanted
     assert seism(*JOB, "-o", tmp_path, "--resume").stdout.encode() == wanted["pvalues.tsv"]
-    assert "bins changed" in seism(*JOB, "-o", tmp_path, "--resume", "--bins", 3, status=1).stderr
+    assert (
+        "burn_in changed"
+        in seism(*JOB, "-o", tmp_path, "--resume", "--burn-in", 3, status=1).stderr
+    )
 
 
 def test_a_dead_worker_is_replaced(tmp_path, wanted):
@@ -123,7 +126,7 @@ def test_dask_gives_the_same_bytes_even_when_it_loses_a_worker(tmp_path, wanted)
 def test_eight_runs_share_read_only_inputs_and_a_cache(tmp_path):
     inputs = shutil.copytree(LABELS[0].parent, tmp_path / "inputs")
     inputs.chmod(0o555)
-    command = [*SEISM, "run", inputs / "sequences.fa", inputs / "phenotype.tsv", "--text"]
+    command = [*SEISM, "run", inputs / "sequences.fa", inputs / "phenotype.tsv", "--text", *QUICK]
     children = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(8)]
     outputs = {child.communicate()[0] for child in children}
     assert [child.returncode for child in children] == [0] * 8

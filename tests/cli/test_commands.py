@@ -76,7 +76,7 @@ def test_kmers_writes_the_best_as_motifs(tmp_path):
         (["run", *CONTINUOUS, "--known", "missing.meme"], 1, "missing.meme"),
         (["run", *CONTINUOUS, "--motifs", "0"], 2, "from 1 to 50, or auto"),
         (["run", *CONTINUOUS, "--ridge", "nan"], 2, "--ridge"),
-        (["run", *CONTINUOUS, "--min-width", "16"], 2, "--max-width"),
+        (["run", *CONTINUOUS, "--min-width", "26"], 2, "--max-width"),
         (["run", *CONTINUOUS, "--device", "abacus"], 2, "--device"),
         (["run", *CONTINUOUS, "--control", LABELS[0]], 2, "one or the other"),
         (["run", "-", "-"], 2, "only one input"),
@@ -98,15 +98,28 @@ def test_progress_shows_on_a_terminal_only():
     with suppress(OSError):
         while data := os.read(reader, 4096):
             shown += data
-    assert child.wait() == 0 and b"conditional test" in shown and b" left" in shown
+    assert child.wait() == 0 and b"permutations of motif" in shown and b" left" in shown
     assert all(line.startswith("seism: ") for line in seism(*arguments).stderr.splitlines())
 
 
-def test_each_engine_loads_without_the_other():
+def test_given_motifs_load_nothing_that_they_do_not_need(result_folder):
     code = (
         "import sys, seism_cli;"
-        "seism_cli.select(*sys.argv[1:3], motifs=1, device=sys.argv[3] or None);"
-        "print(*(name for name in ('torch', 'numba', 'pandas') if name in sys.modules))"
+        "seism_cli.test(*sys.argv[1:3], motif_file=sys.argv[3]);"
+        "print(*(name for name in ('torch', 'pandas', 'matplotlib') if name in sys.modules))"
     )
-    for device, loaded in (("", b"numba\n"), ("cpu", b"torch\n")):
-        assert subprocess.check_output([sys.executable, "-c", code, *LABELS, device]) == loaded
+    command = [sys.executable, "-c", code, *LABELS, result_folder / "motifs.meme"]
+    assert subprocess.check_output(command) == b"\n"
+
+
+@pytest.mark.parametrize("flags", [[], ["--tsv"]])
+def test_a_terminal_gets_a_short_aligned_table(tmp_path, result_folder, flags):
+    reader, terminal = pty.openpty()
+    command = [*SEISM, "run", *CONTINUOUS, *QUICK, "-o", tmp_path, *flags]
+    subprocess.run(command, stdout=terminal, stderr=subprocess.DEVNULL, check=True)
+    lines = os.read(reader, 1 << 16).decode().splitlines()
+    if flags:
+        assert lines == (result_folder / "pvalues.tsv").read_text().splitlines()
+    else:
+        assert lines[0].split() == ["motif", "letters", "effect", "sites", "p", "adjusted", "p"]
+        assert len(lines) == 4 and len(set(map(len, lines))) == 1 and len(lines[0]) < 80

@@ -12,7 +12,7 @@ def warned(result):
 
 
 def test_clean_data_get_no_warning():
-    assert seism_cli.run(*LABELS).warnings == []
+    assert seism_cli.run(*LABELS, method="split").warnings == []
 
 
 @pytest.mark.parametrize("name", ["gc", "length"])
@@ -59,12 +59,12 @@ def test_a_categorical_covariate_is_projected_out_of_selection_and_test(method):
 def test_copies_of_a_sequence_are_named(copy):
     sequences, y = planted(0, 200, 100, {})
     sequences["seq9"] = copy(sequences["seq2"])
-    assert "'seq9' and 'seq2'" in warned(seism_cli.select(sequences, y, motifs=1))
+    assert "'seq9' and 'seq2'" in warned(seism_cli.select(sequences, y, motifs=1, groups="none"))
 
 
 def test_a_shared_wide_motif_is_no_duplicate():
     data = planted(0, 400, 100, {"CCACCAGGTGGCAGTTGACA": 1}, fidelity=1)
-    assert "duplicates" not in warned(seism_cli.select(*data, motifs=1))
+    assert not seism_cli.select(*data, motifs=1, groups="none").warnings
 
 
 def test_a_gaussian_sampler_warns_on_labels_and_skew_only():

@@ -62,3 +62,23 @@ def test_the_study_resumes_after_half_a_line(tmp_path):
     path.write_text(path.read_text() + '\n{"second": [0.')
     Store(path).put("third", [1.0])
     assert Store(path).results == {"first": [0.5], "third": [1.0]}
+
+
+@pytest.mark.parametrize("row", ["families of 4 variants", "CpG count", "noise that grows with GC"])
+def test_a_design_that_misleads_is_calibrated_by_default(row):
+    cell, p_values = small_run(f"designs: {row}: n = 400, Gaussian", 60)
+    assert cell.passes(p_values) and replace(cell, level=0.3).passes(p_values)
+
+
+@pytest.mark.parametrize("row", ["families of 4 variants", "CpG count"])
+def test_those_designs_do_mislead_a_test_that_ignores_them(row):
+    cell = CELLS[f"designs: {row}: n = 400, Gaussian"]
+    cell = replace(cell, options={"adjust": "none", "groups": "none"})
+    assert not cell.passes(np.array(run_sets(cell, range(20))))
+
+
+def test_a_second_motif_does_not_feed_on_the_first_ones_number_of_sites():
+    cell, p_values = small_run(
+        "calibration: second motif beside 0 to 4 sites of 11 bits, n = 1000: split", 40
+    )
+    assert cell.passes(p_values)

@@ -3,10 +3,20 @@ import pytest
 from scipy import stats
 
 import seism_cli
-from seism_cli.inference.fixed import fixed_test
-from seism_cli.inference.saddlepoint import log_upper_tail
+from seism_cli.dataset import Sample
+from seism_cli.inference.fixed import FixedTest
+from seism_cli.inference.saddlepoint import Tail
 from seism_cli.projection import Nuisance
 from tests.helpers import CONTINUOUS, planted
+
+
+def fixed_test(a, y, nuisance, sign, rng, always_count=False):
+    sample = Sample(None, y, np.empty((len(y), 0)), None)
+    return FixedTest(sample, nuisance, always_count)(a, sign, rng)
+
+
+def log_upper_tail(a, y):
+    return Tail(y).log_upper(a)
 
 
 def intercept(n):
@@ -78,3 +88,16 @@ def test_a_lumpy_law():
     evidence = fixed_test(a, y, intercept(200), 1, rng)
     meet = 2 / (200 * 199)
     assert meet / 10 < evidence.p < 3 * meet
+
+
+@pytest.mark.parametrize("slope", [-0.02, 0.01, 0.03, 0.06])
+@pytest.mark.parametrize("labels", [False, True])
+def test_a_smooth_law_gives_what_permutations_count(slope, labels):
+    rng = np.random.default_rng(2)
+    a, noise = rng.exponential(size=1500), intercept(1500).direction(rng.standard_normal(1500))
+    unit = intercept(1500).direction(a)
+    y = noise - (noise @ unit - slope) * unit
+    y = (y > np.quantile(y, 0.8)) * 1.0 if labels else y
+    quick, counted = (fixed_test(a, y, intercept(1500), 1, rng, each) for each in (False, True))
+    assert quick.effective_size is None and counted.effective_size
+    assert quick.p == pytest.approx(counted.p, rel=0.25)

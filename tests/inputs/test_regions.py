@@ -75,7 +75,7 @@ def test_every_form_of_genome_gives_the_same_sequences(folder, form):
 def test_a_bgzip_genome_is_indexed_and_not_streamed(folder, monkeypatch):
     with bgzf.BgzfWriter(folder / "genome.fa.gz") as writer:
         writer.write(GENOME.replace("ACGT\n", "ACGT\n" * 30_000, 1).encode())  # several blocks
-    monkeypatch.setattr("seism_cli.inputs.genome.stream_lines", None)
+    monkeypatch.setattr("seism_cli.inputs.genome.stream_text", None)
     for _ in range(2):
         assert texts(load(folder, Y, "genome.fa.gz")) == list(SEQUENCES.values())
     assert list((folder.parent / "cache").rglob("index.gzi"))
@@ -99,7 +99,7 @@ def test_a_table_may_name_regions_by_their_coordinates(folder):
         ("1\t5\t45", "'1' is not in .*'chr1'"),
         ("chr1\t5\t99999", "past the"),
         ("chr1\t9\t5", "after"),
-        ("chr1\t1e3\t5", "whole numbers"),
+        ("chr1\t1.5\t5", "whole numbers"),
     ],
 )
 def test_a_bad_region_is_located(folder, line, message):

@@ -83,7 +83,7 @@ def test_row_numbers_do_not_pass_for_numeric_ids(tmp_path, header):
         tmp_path, table('"{n}",{id},{value}', header, ids=ids).replace(",", "\t"), ids
     )
     assert dataset.phenotype.tolist() == VALUES
-    with pytest.raises(InputError, match="row names or 'probe'"):
+    with pytest.raises(InputError, match=r"row names or 'probe'.*--id-column"):
         load(tmp_path, table("{n},{id},{value}", ",probe,value", ids=ids), ids, column="value")
 
 

@@ -3,6 +3,7 @@ import resource
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import seism_cli
@@ -18,7 +19,7 @@ def earlier(result_folder, tmp_path):
 
 def test_the_files_of_a_run(result_folder):
     logos = [f"logos/motif_{n}.{kind}" for n in (1, 2, 3) for kind in ("png", "svg")]
-    others = "filters.meme motifs.meme pvalues.tsv report.html selection.json sites.tsv"
+    others = "filters.meme models.meme motifs.meme pvalues.tsv report.html selection.json sites.tsv"
     assert sorted(contents(result_folder)) == sorted([*logos, *others.split()])
 
 
@@ -81,3 +82,36 @@ def test_an_unwritable_folder_is_refused_before_any_work(tmp_path):
     (tmp_path / "file").touch()
     done = seism("run", *CONTINUOUS, "-o", tmp_path / "file" / "out", status=1)
     assert done.stderr.count("\n") == 1 and "cannot write to" in done.stderr
+
+
+@pytest.mark.parametrize("number", [524, errno.ENOLCK, errno.EIO])
+def test_a_file_system_without_locks_can_be_written_to(tmp_path, monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    seism_cli.select(*CONTINUOUS, motifs=1).write(tmp_path)
+    assert (tmp_path / "pvalues.tsv").exists()
+
+
+@pytest.mark.parametrize("part", ["report.figures.logo", "workflow.conclusions.best_matches"])
+def test_a_failure_in_drawing_or_naming_keeps_the_p_values(
+    tmp_path, monkeypatch, caplog, result_folder, part
+):
+    def fail(*_):
+        raise EOFError
+
+    monkeypatch.setattr(f"seism_cli.{part}", fail)
+    known = result_folder / "motifs.meme"
+    seism_cli.run(*CONTINUOUS, motifs=1, method="split", known=known).write(tmp_path)
+    assert pd.read_csv(tmp_path / "pvalues.tsv", sep="\t").p_value[0] < 0.05
+    assert "could not be" in caplog.text and "EOFError" in caplog.text
+
+
+def test_changed_covariate_values_are_not_resumed(tmp_path):
+    rows = CONTINUOUS[1].read_text().splitlines()
+    for age, status in ((7, 0), (5, 1)):
+        table = "".join(f"{row}\t{n % age if n else 'age'}\n" for n, row in enumerate(rows))
+        options = ["--covariates", "age", "--method", "split", "--motifs", "1", "--resume", "-o"]
+        done = seism("run", CONTINUOUS[0], "-", *options, tmp_path, input=table, status=status)
+    assert "covariate values changed" in done.stderr

@@ -14,7 +14,7 @@ from pymemesuite.fimo import FIMO
 import seism_cli
 from benchmarks.plain import reverse_complement
 from benchmarks.simulate import word_motif
-from seism_cli.inputs.meme import NamedMotif, read_meme
+from seism_cli.inputs.motifs import NamedMotif, read_motifs
 from seism_cli.report.tables import tsv
 from seism_cli.selection.known import best_matches
 from tests.helpers import CONTINUOUS, LABELS, QUICK, seism
@@ -30,9 +30,9 @@ def meme_file(path, words):
     return path
 
 
-@pytest.mark.parametrize("name", ["motifs.meme", "filters.meme"])
+@pytest.mark.parametrize("name", ["motifs.meme", "filters.meme", "models.meme"])
 def test_other_programs_read_every_motif(result_folder, name):
-    ours = read_meme(str(result_folder / name))
+    ours = read_motifs(str(result_folder / name))
     with open(result_folder / name) as file:
         assert [motif.name for motif in motifs.parse(file, "minimal")] == [m.id for m in ours]
     theirs = list(memelite_read(str(result_folder / name)).values())
@@ -41,9 +41,9 @@ def test_other_programs_read_every_motif(result_folder, name):
         assert pytest.approx(motif.matrix, abs=1e-9) == matrix.T
 
 
-@pytest.mark.parametrize("name", ["motifs.meme", "filters.meme"])
+@pytest.mark.parametrize("name", ["motifs.meme", "filters.meme", "models.meme"])
 def test_the_meme_suites_parser_reads_every_motif(result_folder, name):
-    ours = read_meme(str(result_folder / name))
+    ours = read_motifs(str(result_folder / name))
     with MotifFile(str(result_folder / name)) as file:
         theirs = list(file)
     assert [motif.accession.decode() for motif in theirs] == [motif.id for motif in ours]
@@ -108,7 +108,7 @@ def test_given_motifs_are_tested_with_a_caution_and_safe_file_names(tmp_path):
     [
         ("w= 4", "w= 5", "line 6: .*4 rows"),
         ("0.94", "0.5", "line 7: .*sum to 1"),
-        ("= ACGT", "= ACDEF", "line 3"),
+        ("= ACGT", "= ACDEFGHIKLMNPQRSTVWY", "line 3: .*protein"),
         ("MOTIF", ">", "no MOTIF"),
     ],
 )
@@ -116,7 +116,7 @@ def test_a_bad_motif_file_is_located(tmp_path, old, new, message):
     path = meme_file(tmp_path / "bad.meme", {"a": "ACGT"})
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(seism_cli.InputError, match=message):
-        read_meme(str(path))
+        read_motifs(str(path))
 
 
 @pytest.mark.parametrize("turn", [str, reverse_complement])
@@ -132,5 +132,5 @@ def test_a_match_is_aligned_on_either_strand(turn, known, offset):
 
 
 def test_jaspar_names_an_ets_motif():
-    table = seism_cli.run(*LABELS, motifs=1, known="jaspar").table
+    table = seism_cli.run(*LABELS, motifs=1, known="jaspar", method="split").table
     assert re.search("ETS|ETV|ELK|ELF|ERG|FEV|FLI|GABP", table.known_name[0].upper())

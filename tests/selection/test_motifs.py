@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -9,6 +10,7 @@ from benchmarks.simulate import word_motif
 from benchmarks.trial import Trial
 from seism_cli.motif import similarity
 from seism_cli.options import Options
+from seism_cli.selection.search import ModelSearch
 from tests.helpers import noise_dataset, planted
 
 
@@ -40,7 +42,7 @@ def test_sites_are_in_the_inputs_coordinates_and_make_the_matrix():
     sequences = {
         i: "NN" + (reverse_complement(s) if len(i) % 2 else s) for i, s in sequences.items()
     }
-    result = seism_cli.select(sequences, y, motifs=1)
+    result = seism_cli.select(sequences, y, motifs=1, method="split")
     sites = result.sites
     assert len(sites) == result.table.nsites[0] > 130
     assert set(sites.strand) == {"+", "-"}
@@ -71,9 +73,10 @@ def test_held_out_phenotypes_cannot_move_a_filter():
     for change in (0, 5):
         dataset = noise_dataset(np.random.default_rng(0), 120, 40)
         trial = Trial(dataset, Options(method="split"))
-        held_out = trial.search.held_out
-        trial.job.dataset.sample.y[held_out] += change * np.sin(np.arange(held_out.sum()))
-        filters.append([each.filter.z.tolist() for each in islice(trial.search.candidates(), 3)])
+        sample, held_out = trial.job.dataset.sample, trial.search.held_out
+        sample = replace(sample, y=sample.y + change * held_out * np.sin(np.arange(120)))
+        found = islice(ModelSearch(sample, trial.job.options, held_out).candidates(), 3)
+        filters.append([(c.filter.z.tolist(), c.activation.tolist(), c.sign) for c in found])
     assert filters[0] == filters[1]
 
 

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 from benchmarks.plain import Plain, onto_simplex
 from seism_cli.dataset import Sample
+from seism_cli.journal import Journal
 from seism_cli.options import Options
+from seism_cli.projection import Nuisance
 from seism_cli.selection.format1.search import rows_to_search
 from seism_cli.selection.greedy import Selector
 from seism_cli.selection.holdout import hold_out
@@ -19,7 +21,7 @@ from tests.helpers import planted, random_texts
 
 
 def selector_of(texts, use_torch=False, **options):
-    no_covariates = np.empty((len(texts), 0))
+    no_covariates = Nuisance.of(np.empty((len(texts), 0)))
     return Selector(
         Sequences.from_texts(texts), no_covariates, Options(**options), use_torch=use_torch
     )
@@ -59,7 +61,7 @@ def test_compiled_search_matches_torch(n, options):
     for ours, reference in zip(compiled, on_torch):
         assert ours.z == pytest.approx(reference.z, abs=1e-6)
         assert ours.z.min() >= 0 and ours.z.sum(axis=1) == pytest.approx(1)
-        assert options.get("min_width", 6) <= len(ours.z) <= 15
+        assert options.get("min_width", 6) <= len(ours.z) <= 25
 
 
 def test_selection_depends_only_on_the_direction_of_y():
@@ -84,11 +86,11 @@ def test_a_split_is_stratified_and_keeps_tied_rows_together(fraction):
     texts[150:160] = texts[100:110]
     y = (np.arange(200) < 20) * 1.0
     sample = Sample(Sequences.from_texts(texts), y, np.empty((200, 0)), None)
-    held_out = hold_out(sample, Options(test_fraction=fraction))
+    held_out = hold_out(sample, Options(test_fraction=fraction, groups="none"), Journal())
     assert abs(held_out.sum() - 200 * fraction) <= 1
     assert abs(held_out[:20].sum() - 20 * fraction) <= 1
     assert np.array_equal(held_out[100:110], held_out[150:160])
-    paired = hold_out(replace(sample, pairs=np.tile(np.arange(100), 2)), Options())
+    paired = hold_out(replace(sample, pairs=np.tile(np.arange(100), 2)), Options(), Journal())
     assert np.array_equal(paired[:100], paired[100:])
 
 

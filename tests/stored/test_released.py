@@ -8,7 +8,7 @@ import pytest
 
 import seism_cli
 from seism_cli.cli import main
-from seism_cli.options import Options
+from seism_cli.options import EDITION_1_DEFAULTS, Options
 from tests.helpers import CONTINUOUS, contents, seism
 
 RELEASES = {
@@ -34,7 +34,8 @@ def test_the_functions_their_keywords_and_defaults(release):
         now = inspect.signature(getattr(seism_cli, name)).parameters
         assert list(now)[:2] == list(keywords)[:2]
         defaults = {k: None if p.default is p.empty else p.default for k, p in now.items()}
-        assert keywords.items() <= defaults.items()
+        changed = {key for key, value in keywords.items() if defaults[key] != value}
+        assert {key: keywords[key] for key in changed}.items() <= EDITION_1_DEFAULTS.items()
 
 
 def test_the_attributes_of_results(release):

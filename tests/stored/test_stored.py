@@ -45,14 +45,14 @@ def test_a_version_1_checkpoint_resumes(tmp_path):
     shutil.copy(HERE / "checkpoint-1.jsonl", tmp_path / "checkpoint.jsonl")
     job = "run", *INPUTS, "--motifs", 2, "--replicates", 80, "--jobs", 1, "-o", tmp_path, "--resume"
     assert "resuming after 5 finished tasks" in seism(*job).stderr
-    fresh = seism_cli.run(*INPUTS, motifs=2, replicates=80, jobs=1).table
+    fresh = seism_cli.run(*INPUTS, motifs=2, replicates=80, jobs=1, edition=1).table
     assert pd.read_csv(tmp_path / "pvalues.tsv", sep="\t").p_value.equals(fresh.p_value)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "newer seism"),
+        ('"format_version": 1', '"format_version": 99', "newer seism"),
         ('"motifs": [', '"motifs": ', "not a whole selection.json"),
         ('"min_width": 6', '"min_width": 9', "not those that these data and options select"),
     ],

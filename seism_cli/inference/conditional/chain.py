@@ -18,7 +18,7 @@ from seism_cli.selection.greedy import Filter
 
 _STEPS_PER_TASK = 250
 # A pilot is a short tree: what it divides the replicates by, and the p above which it settles.
-_PILOTS, _FEWEST = ((40, 0.5), (8, 0.15)), 100
+_PILOTS, _FEWEST = ((25, 0.6), (6, 0.2)), 300  # a shorter tree hardly leaves its start
 
 
 def conditional_test(

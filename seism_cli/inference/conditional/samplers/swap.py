@@ -6,8 +6,6 @@ from seism_cli.inference.conditional.event import Event
 from seism_cli.inference.exchange import exchange_of
 from seism_cli.sequences import Array
 
-_ROWS_A_SWAP = (4, 10)  # in the largest proposal: for a core, and for the narrower event of a mesh
-
 
 class Swap:
     """The state is the rearranged values."""
@@ -15,9 +13,7 @@ class Swap:
     def __init__(self, event: Event) -> None:
         self._event = event
         self._exchange = exchange_of(event.sample, event.nuisance)
-        self._most_swaps = max(
-            2.0, len(event.sample.y) / _ROWS_A_SWAP[event.options.event == "mesh"]
-        )
+        self._most_swaps = max(2.0, len(event.sample.y) / 10)
 
     def start(self, rng: np.random.Generator, unit: float) -> Array:
         return self._exchange.values
