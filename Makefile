@@ -17,7 +17,7 @@ $(READY): pyproject.toml
 	touch $@
 
 demo: $(READY)
-	$(BIN)/seism run test_data/continuous/sequences.fa test_data/continuous/phenotype.tsv -o results/demo --force
+	$(BIN)/seism run test_data/continuous/sequences.fa test_data/continuous/phenotype.tsv --method conditional -o results/demo --force
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
@@ -31,4 +31,4 @@ validate: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.validation --data $(DATA) --more $(MORE) $(ARGS)
 
 bench: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.bench $(DATA) $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.bench $(DATA) --more $(MORE) $(ARGS)

@@ -52,3 +52,10 @@ def as_sequences(letters: Array) -> Sequences:
 
 def as_mapping(letters: Array) -> dict[str, str]:
     return {f"seq{row + 1}": spell(each) for row, each in enumerate(letters)}
+
+
+def uneven_genome(rng: np.random.Generator, length: int) -> str:
+    """GC content changes every kilobase, between 30% and 70%."""
+    return spell(
+        random_letters(rng, length // 1000, 1000, rng.uniform(0.3, 0.7, length // 1000)).ravel()
+    )

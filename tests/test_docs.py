@@ -11,8 +11,10 @@ import pandas as pd
 import pytest
 
 from benchmarks.plain import reverse_complement
+from seism_cli.options import EDITION_1_DEFAULTS, flag
+from seism_cli.report.terminal import short_table
 from test_data.make_examples import PLANTED
-from tests.helpers import ROOT
+from tests.helpers import ROOT, planted
 
 
 @pytest.fixture
@@ -34,9 +36,41 @@ def blocks(page, language):
     return "\n".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_shell_examples(run, page):
-    assert "motif_1\tATGCGTCA" in run("bash", "-euo", "pipefail", "-c", blocks(page, "sh"))
+def test_the_readmes_first_command_prints_what_it_shows(run):
+    printed = run("bash", "-euo", "pipefail", "-c", blocks("README.md", "sh"))
+    assert short_table(printed).split()[:9] == blocks("README.md", "text").split()[:9]
+
+
+def test_the_tutorial_finds_what_it_says(run, tmp_path):
+    run("bash", "-euo", "pipefail", "-c", blocks("docs/tutorial.md", "sh"))
+    for name, words in (
+        ("first", ["TGACGCAT"]),
+        ("peaks", ["TGACGTCA"]),
+        ("mpra", ["TAATCC"]),
+        ("clusters", ["AGATAAGA", "AGAGGAAGTG", "ATGCAAAT"]),
+    ):
+        table = pd.read_csv(tmp_path / "results" / name / "pvalues.tsv", sep="\t")
+        found = table.consensus[table.p_adjusted <= 0.05]
+        assert len(found) == len(words)
+        assert all(w in f or w in reverse_complement(f) for w, f in zip(words, found))
+        assert name != "peaks" or re.search("(?i)CREB|ATF", table.known_name[0])
+        assert name != "mpra" or table.effect_low[0] < 1 < table.effect_high[0]
+
+
+def test_the_snakemake_recipe(run, tmp_path):
+    (tmp_path / "Snakefile").write_text(blocks("docs/recipes.md", "text"))
+    (tmp_path / "data").mkdir()
+    sequences, y = planted(0, 400, 40, {"TGACGCAT": 1})
+    (tmp_path / "data" / "a b.fa").write_text("".join(f">{i}\n{s}\n" for i, s in sequences.items()))
+    (tmp_path / "data" / "a b.tsv").write_text("".join(f"{i}\t{v}\n" for i, v in y.items()))
+    run("snakemake", "--cores", "1", "out/a b/pvalues.tsv")
+    assert pd.read_csv(tmp_path / "out" / "a b" / "pvalues.tsv", sep="\t").p_value[0] < 1e-6
+
+
+def test_each_changed_default_is_listed_with_its_flag():
+    page = (ROOT / "docs" / "upgrading.md").read_text()
+    for name, value in EDITION_1_DEFAULTS.items():
+        assert f"`{flag(name)}{'' if value is True else f' {value}'}`" in page
 
 
 def test_python_examples(run):

@@ -13,9 +13,10 @@ from benchmarks.real import set_folders
 
 @click.command()
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--more", type=click.Path(path_type=Path), default="more", help="More sets.")
 @click.option("--only", default="", help="Run the parts whose title matches this pattern.")
 @click.option("--seeds", default=1, help="Repeat the real sets with this many seeds.")
-def main(data: Path, only: str, seeds: int) -> None:
+def main(data: Path, more: Path, only: str, seeds: int) -> None:
     """Print the benchmarks as Markdown. DATA holds one folder a set."""
     if not set_folders(data):
         raise click.UsageError(f"no folder in {data} has a phenotype.tsv; see docs/benchmarks.md")
@@ -24,7 +25,11 @@ def main(data: Path, only: str, seeds: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for title, part in (
-            ("Real sets", lambda: quality.real_sets(data, scratch, seeds)),
+            ("Real sets", lambda: quality.motifs(data, seeds)),
+            *([("More real sets", lambda: quality.motifs(more, seeds))] if more.is_dir() else []),
+            ("Time", lambda: quality.times(data, scratch)),
+            ("Enrichment", lambda: quality.enrichment(data)),
+            ("Rare motif", lambda: scaling.rare_motif(scratch)),
             ("Size", lambda: scaling.sizes(scratch)),
             ("Rejection step", rejection.rejection_step),
             ("Workers", lambda: scaling.workers(data, scratch)),

@@ -49,9 +49,8 @@ def seism_run(*arguments: str | os.PathLike[str]) -> Measured:
     return measure(sys.executable, "-m", "seism_cli", "run", *arguments)
 
 
-def seism_five(sequences: Path, phenotype: Path, seed: int = 0) -> Measured:
-    options = f"--motifs 5 --jobs 1 --text --seed {seed}"
-    return seism_run(sequences, phenotype, *options.split())
+def seism_five(sequences: Path, phenotype: Path, *flags: str) -> Measured:
+    return seism_run(sequences, phenotype, "--motifs", "5", "--jobs", "1", "--text", *flags)
 
 
 def streme_five(dataset: Dataset, folder: Path) -> Measured:

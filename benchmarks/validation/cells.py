@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 from benchmarks.real import set_folders, strand_of
 from benchmarks.trial import Trial
-from benchmarks.validation import designs, scenarios
+from benchmarks.validation import designs, scenarios, whole_runs
 from seism_cli.dataset import Dataset
 from seism_cli.journal import Journal
 from seism_cli.options import parse_options
@@ -49,6 +49,8 @@ class Cell:
     def run(self, index: int) -> float:
         """The p-value on one set. The cells of a row see the same sets."""
         dataset = self.draw(stream(index, f"{self.table} {self.row}"))
+        if self.column == "any adjusted p":
+            return whole_runs.smallest_adjusted(dataset, seed=index, jobs=1, **self.options)
         command = "kmers" if self.column == "kmers" else "run"
         options = parse_options(command, {"seed": index, "jobs": 1, **self.options})
         if self.column == "kmers":
@@ -223,6 +225,13 @@ def real_designs(data: Path | None) -> Iterator[Cell]:
         yield Cell("designs at 0.001", row, "default", draw, options, sets=5000, level=0.001)
 
 
+def whole_commands() -> Iterator[Cell]:
+    table, row = "whole commands", "--background genome, random regions"
+    yield Cell(table, row, "first motif", whole_runs.random_regions, sets=300)
+    draw = partial(whole_runs.five_classes, planted=False)
+    yield Cell(table, "five classes of noise", "any adjusted p", draw, sets=150)
+
+
 def cost_of_adjusting() -> Iterator[Cell]:
     for n, length, effect in ((400, 50, 0.8), (400, 50, 1.2), (400, 100, 1.1), (2000, 100, 0.45)):
         draw = partial(designs.independent, n=n, length=length, effect=effect)
@@ -264,6 +273,11 @@ def paper_in_full() -> Iterator[Cell]:
 
 def all_cells(data: Path | None, more: Path | None = None) -> list[Cell]:
     real = real_power(data) if data else ()
-    designed = real_designs(data), cost_of_adjusting(), shuffled_sets(more) if more else ()
+    designed = (
+        real_designs(data),
+        whole_commands(),
+        cost_of_adjusting(),
+        shuffled_sets(more) if more else (),
+    )
     groups = power(), calibration(data), real, automatic_count(), split_tail(), variants()
     return [cell for group in (*groups, *designed, paper(), paper_in_full()) for cell in group]

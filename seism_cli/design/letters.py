@@ -34,7 +34,8 @@ def shuffled(
     seeds, longest = rng.integers(2**63, size=len(result)), int(sequences.lengths.max())
 
     def shuffle(rows: slice) -> None:
-        _shuffle(result.letters, starts[rows.start : rows.stop + 1], longest, seeds[rows])
+        scratch = np.empty((_KINDS, longest + 1), np.uint8), np.zeros((3, _KINDS), np.int64)
+        _shuffle(result.letters, starts[rows.start : rows.stop + 1], seeds[rows], *scratch)
 
     list(over_blocks(shuffle, result, threads))
     return result
@@ -42,14 +43,14 @@ def shuffled(
 
 def _summary_of(sequences: Sequences) -> tuple[Array, Array]:
     if sequences not in _summaries:
-        _summaries[sequences] = _summary(sequences.letters, sequences.starts)
+        found = np.zeros((len(sequences), 16), np.int32), np.zeros((len(sequences), 2), np.int64)
+        _summary(sequences.letters, sequences.starts, *found)
+        _summaries[sequences] = found
     return _summaries[sequences]
 
 
 @compiled
-def _summary(letters: Array, starts: Array) -> tuple[Array, Array]:
-    counts = np.zeros((len(starts) - 1, 16), np.int32)
-    hashes = np.zeros((len(starts) - 1, 2), np.int64)
+def _summary(letters: Array, starts: Array, counts: Array, hashes: Array) -> None:
     for row in range(len(counts)):
         first, end = starts[row], starts[row + 1] - 1
         forward = reverse = 0
@@ -62,7 +63,6 @@ def _summary(letters: Array, starts: Array) -> tuple[Array, Array]:
             reverse = (reverse ^ reverse >> 31) * 0x2545F4914F6CDD1D + 1
             reverse += N if mirrored == N else 3 - mirrored
         hashes[row, 0], hashes[row, 1] = forward, reverse
-    return counts, hashes
 
 
 @inner
@@ -73,10 +73,9 @@ def _below(state: int, limit: int) -> tuple[int, int]:
 
 
 @compiled
-def _shuffle(letters: Array, starts: Array, longest: int, seed: Array) -> None:
+def _shuffle(letters: Array, starts: Array, seed: Array, exits: Array, by_letter: Array) -> None:
     """In place, by the method of `inputs.shuffle`, which stored selections keep as it is."""
-    exits, left = np.empty((_KINDS, longest + 1), np.uint8), np.zeros(_KINDS, np.int64)
-    last_exit, in_tree = np.zeros(_KINDS, np.int64), np.zeros(_KINDS, np.bool_)
+    left, last_exit, in_tree = by_letter[0], by_letter[1], by_letter[2]
     state = seed[0]
     for row in range(len(starts) - 1):
         first, last = starts[row], starts[row + 1] - 2

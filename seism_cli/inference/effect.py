@@ -25,7 +25,7 @@ def measure(activation: Array, sample: Sample, nuisance: Nuisance, sign: int = 0
     slope, y = nuisance.slope(activation, sample.y), sample.y
     a, groups = nuisance.residual(activation), sample.design.groups
     groups = sample.design.within if groups is None else groups
-    if slope == 0 or nuisance.free < 2:
+    if slope == 0 or nuisance.free < 2 or not np.ptp(y):
         return Effect(slope, None, 0.0)
     size, residual = float(a @ a), nuisance.residual(y) - slope * a
     terms: Array = a * residual

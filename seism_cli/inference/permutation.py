@@ -14,8 +14,6 @@ from seism_cli.options import Options
 from seism_cli.projection import Nuisance
 from seism_cli.randomness import stream
 from seism_cli.runtime.parallel import Runner, Task
-from seism_cli.scoring import formulas
-from seism_cli.scoring.formulas import Scoring
 from seism_cli.selection.candidate import Candidate, Search
 from seism_cli.selection.greedy import Filter, activations_of
 from seism_cli.sequences import Array
@@ -61,8 +59,7 @@ def _evidence(
         return UNTESTABLE
     size = float(np.sum(nuisance.residual(y) ** 2))
     # With site columns, this is below the best score on that residual, which errs on the safe side.
-    residual = nuisance.plus(copy.activation for copy in tested.copies).residual(y)
-    observed = formulas.score(Scoring.of(problem.options), tested.activation, residual) / size
+    observed = _score(problem, tested, y, nuisance) / size
     fixed = earlier, nuisance
     null = np.empty(0)
     with journal.progress(f"permutations of motif {index + 1}", total) as advance:
@@ -101,5 +98,11 @@ def best_scores(
     exchange = exchange_of(problem.sample, nuisance)
     rng = stream(problem.options.seed, "permutation", len(earlier), first)
     phenotypes = (exchange.phenotype(exchange.shuffled(rng)) for _ in range(count))
-    found = (selector.next_filter(y, nuisance, earlier) for y in phenotypes)
-    return [each.score if each else 0.0 for each in found]
+    found = ((selector.next_filter(y, nuisance, earlier), y) for y in phenotypes)
+    return [_score(problem, each, y, nuisance) if each else 0.0 for each, y in found]
+
+
+def _score(problem: Problem, found: Filter, y: Array, nuisance: Nuisance) -> float:
+    return problem.score(
+        found.activation, y, nuisance.plus(copy.activation for copy in found.copies)
+    )

@@ -10,6 +10,8 @@ from seism_cli.randomness import stream
 from seism_cli.runtime.parallel import Runner
 from seism_cli.selection.candidate import Candidate, Search
 
+_ROWS_TO_FIT_WELL = 200
+
 
 class SplitTest(Test):
     holds_out = True
@@ -38,9 +40,9 @@ class SplitTest(Test):
             # The selection part has fixed the direction of the effect, so this test is one-sided.
             rng = stream(options.seed, "split test", index)
             evidence = test(activation - by_chance, candidate.sign, rng)
-            if index and not candidate.filter.model:
-                # A filter misses part of its motif's effect, which pushes a later one the way it
-                # was selected. Giving up the gain of one side is a margin against that.
+            if index and (not candidate.filter.model or len(part.y) < _ROWS_TO_FIT_WELL):
+                # What a filter, or a model fitted on few rows, misses of its motif pushes a later
+                # one the way it was selected. Giving up the gain of one side is a margin for that.
                 evidence = evidence.times(2)
             outcomes.append(Outcome(evidence, measure(activation, part, nuisance, candidate.sign)))
         return outcomes

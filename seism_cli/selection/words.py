@@ -57,7 +57,9 @@ def presence(
 
     def count(rows: slice) -> Array:
         starts, sums = sequences.starts[rows.start : rows.stop + 1], np.zeros((4**k, 2))
-        _presence(sequences.letters, starts, values[rows], k, both_strands, sums)
+        _presence(
+            sequences.letters, starts, values[rows], k, both_strands, sums, np.zeros(4**k, np.int32)
+        )
         return sums
 
     return sum(over_blocks(count, sequences, threads), np.zeros((4**k, 2)))
@@ -65,9 +67,15 @@ def presence(
 
 @compiled
 def _presence(
-    letters: Array, starts: Array, values: Array, k: int, both_strands: bool, sums: Array
+    letters: Array,
+    starts: Array,
+    values: Array,
+    k: int,
+    both_strands: bool,
+    sums: Array,
+    last_holder: Array,
 ) -> None:
-    last_holder, mask = np.zeros(len(sums), np.int32), len(sums) - 1
+    mask = len(sums) - 1
     for row in range(len(values)):
         forward = reverse = run = 0
         for code in letters[starts[row] : starts[row + 1]]:

@@ -179,9 +179,24 @@ def test_a_memory_limit_above_our_own_cgroup_counts(machine, membership, name):
     assert resources.allotted_memory() == 123456789
 
 
+def test_nested_quotas_of_cgroup_version_1_count(machine):
+    files = {"cpu/job/cpu.cfs_quota_us": "400000", "cpu/job/step/cpu.cfs_quota_us": "-1"}
+    periods = {name.replace("quota", "period"): "100000" for name in files}
+    machine("3:cpu,cpuacct:/job/step", files | periods)
+    assert resources.allotted_cpus() == 4
+
+
+def test_slurm_without_cpus_per_task_and_with_a_stale_memory_setting(machine, monkeypatch):
+    for name, value in {"CPUS_ON_NODE": "2", "MEM_PER_CPU": "500", "MEM_PER_NODE": "10"}.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    assert (resources.allotted_cpus(), resources.allotted_memory()) == (2, 1000 << 20)
+    monkeypatch.setenv("SEISM_MEMORY_GB", "1.5")
+    assert resources.allotted_memory() == 1536 << 20
+
+
 def test_too_little_memory_is_refused_at_once():
     done = seism("run", *LABELS, "--text", env={"SLURM_MEM_PER_NODE": "100"}, status=1)
-    assert "GB of memory" in done.stderr
+    assert "GB of memory" in done.stderr and "SEISM_MEMORY_GB" in done.stderr
 
 
 def test_a_set_too_large_to_replicate_is_sent_to_split(monkeypatch):

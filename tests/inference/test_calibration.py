@@ -39,8 +39,9 @@ def test_null_sets_are_rejected_no_more_than_they_should_be(row, method):
 
 def test_the_check_fails_on_a_test_that_ignores_selection(monkeypatch):
     monkeypatch.setattr(Event, "statistic_inside", lambda self, y: self.statistic(y, []))
-    cell, p_values = small_run("calibration: Gaussian, n = 30: conditional", 60)
-    assert not cell.passes(p_values)
+    cell = CELLS["calibration: Gaussian, n = 30: conditional"]
+    cell = replace(cell, options=cell.options | {"event": "mesh", "replicates": 200})
+    assert not cell.passes(np.array(run_sets(cell, range(60))))
 
 
 @pytest.mark.parametrize("method", ["conditional", "split", "permutation"])

@@ -100,4 +100,5 @@ def test_a_smooth_law_gives_what_permutations_count(slope, labels):
     y = (y > np.quantile(y, 0.8)) * 1.0 if labels else y
     quick, counted = (fixed_test(a, y, intercept(1500), 1, rng, each) for each in (False, True))
     assert quick.effective_size is None and counted.effective_size
-    assert quick.p == pytest.approx(counted.p, rel=0.25)
+    # Binning the phenotype moves the statistic by about a tenth of its spread.
+    assert stats.norm.isf(quick.p) == pytest.approx(stats.norm.isf(counted.p), abs=0.2)

@@ -117,3 +117,12 @@ def test_sites_come_in_genome_coordinates(folder):
         text = CHROM[int(start) : int(end)]
         found.append(text if strand == "+" else reverse_complement(text))
     assert len(found) > 80 and sorted(found) == sorted(result.sites.site)
+
+
+def test_a_damaged_index_heals(folder, monkeypatch):
+    load(folder, Y)
+    (index,) = (folder.parent / "cache").rglob("index.fai")
+    whole = index.read_text()
+    index.write_text(whole.replace("\t60\t61", "\t59\t60"))
+    monkeypatch.setattr("seism_cli.inputs.genome.stream_text", None)
+    assert texts(load(folder, Y)) == list(SEQUENCES.values()) and index.read_text() == whole

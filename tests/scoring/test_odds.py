@@ -19,26 +19,23 @@ def case(width):
     return texts, Sequences.from_texts(texts), 4 * rng.dirichlet(np.full(4, 0.7), width)
 
 
-@ENGINES
 @pytest.mark.parametrize("width", [3, 8, 17])
 @pytest.mark.parametrize(("both", "ceiling"), [(True, NO_CEILING), (False, 2.0), (True, 1.0)])
-def test_sums_and_their_derivatives_match_autograd(engine, width, both, ceiling):
+def test_sums_and_their_derivatives_match_autograd(width, both, ceiling, monkeypatch):
     texts, sequences, odds = case(width)
-    total, letters = engine(both).letters(sequences, odds, ceiling)
-    assert engine(both).total(sequences, odds, ceiling) == pytest.approx(total)
+    ours, reference = (e(both).letters(sequences, odds, ceiling) for e in (CompiledOdds, TorchOdds))
+    assert all(a == pytest.approx(b, abs=1e-4) for a, b in zip(ours, reference))
+    # Both leave the faintest windows out of the derivative. With none left out, it is exact.
+    monkeypatch.setattr("seism_cli.scoring.torch_odds.OF_TOTAL", 0.0)
+    total, letters = TorchOdds(both).letters(sequences, odds, ceiling)
+    for engine in (CompiledOdds, TorchOdds):
+        assert engine(both).total(sequences, odds, ceiling) == pytest.approx(total, abs=1e-4)
     for row, text in enumerate(texts[:13]):
         leaf = torch.tensor(np.log(odds), requires_grad=True)
         wanted = summed_odds(text, leaf.exp(), both, ceiling).log()
         wanted.backward()
         assert total[row] == pytest.approx(wanted.item(), abs=1e-4)
-        # The faintest windows are left out of the derivative.
-        assert np.abs(letters[row] - leaf.grad.numpy()).mean() < 0.05
-
-
-def test_the_engines_leave_out_the_same_windows():
-    _, sequences, odds = case(8)
-    ours, reference = (e(True).letters(sequences, odds, 3.0)[1] for e in (CompiledOdds, TorchOdds))
-    assert ours == pytest.approx(reference, abs=1e-4)
+        assert letters[row] == pytest.approx(leaf.grad.numpy(), abs=1e-4)
 
 
 @ENGINES

@@ -35,7 +35,8 @@ def test_the_fit_recovers_the_energies_that_made_the_data(device):
     y = np.logaddexp(total - 4.5, 0) + 0.2 * rng.standard_normal(4000)
     result = seism_cli.run(*inputs_of(letters, y), motifs=1, device=device)
     fitted = scanner.total(as_sequences(letters), 4 * first(result.models))
-    assert np.corrcoef(fitted, total)[0, 1] > 0.95
+    top = total > np.quantile(total, 0.75)  # below that, the phenotype says nothing of the energies
+    assert np.corrcoef(fitted[top], total[top])[0, 1] > 0.9 and result.table.r2[0] > 0.3
 
 
 def test_several_sites_add_up():

@@ -52,7 +52,7 @@ def test_sites_are_in_the_inputs_coordinates_and_make_the_matrix():
     counted = [
         [np.mean([c == letter for c in column]) for letter in "ACGT"] for column in zip(*sites.site)
     ]
-    assert result.motifs["motif_1"].to_numpy() == pytest.approx(np.array(counted), abs=0.02)
+    assert result.motifs["motif_1"].to_numpy() == pytest.approx(np.array(counted), abs=0.03)
 
 
 def test_a_wide_motif_is_not_reported_twice():

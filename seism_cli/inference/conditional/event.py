@@ -7,8 +7,6 @@ import numpy as np
 from seism_cli.inference.conditional.mesh import core_of, mesh_center, mesh_of
 from seism_cli.inference.problem import Problem
 from seism_cli.options import Options
-from seism_cli.scoring import formulas
-from seism_cli.scoring.formulas import Scoring
 from seism_cli.selection.greedy import Filter
 from seism_cli.sequences import Array
 
@@ -31,7 +29,7 @@ class Event:
     def __init__(self, problem: Problem, marks: Sequence[bytes], index: int) -> None:
         self.sample, self.options = problem.sample, problem.options
         self._selector, self._marks, self._index = problem.selector, marks, index
-        self._scoring = Scoring.of(self.options)
+        self._score = problem.score
         self.selections = 0
 
         def center(mesh: bytes) -> Array:
@@ -61,7 +59,7 @@ class Event:
             activations = [found.activation for found in filters]
             activation = activations.pop(self._index)
             nuisance = self.covariates.plus(activations)
-        score = float(formulas.score(self._scoring, activation, nuisance.residual(y)))
+        score = self._score(activation, y, nuisance)
         if self.options.sigma is not None and self.options.chosen_sampler == "hit-and-run":
             return score
         centred = self.covariates.residual(y)
