@@ -30,4 +30,4 @@ class Trial:
 
     def kept(self) -> int:
         """How many motifs --motifs auto keeps."""
-        return len(selecting.select_and_test(self.job, self.search, self.test, Runner())[0])
+        return len(selecting.while_significant(self.job, self.search, self.test, Runner())[0])

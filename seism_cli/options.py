@@ -3,14 +3,12 @@
 Nothing heavy is imported here, so that `--help` is quick.
 """
 
-import math
-import numbers
-import os
 from collections.abc import Mapping
-from dataclasses import Field, dataclass, field, fields, replace
+from dataclasses import Field, dataclass, fields, replace
 from typing import Any
 
 from seism_cli.errors import UsageError
+from seism_cli.option_values import ALL_COMMANDS, checked, declare
 
 MIN_WIDTH, MAX_WIDTH = 3, 30
 MAX_MOTIFS = 50
@@ -29,197 +27,168 @@ EDITION_1_DEFAULTS: dict[str, Any] = {
     "coordinates": "0",
 }
 
-_USERS_WORDS = (
-    "column",
-    "covariates",
-    "groups",
-    "within",
-    "positive",
-    "id_column",
-    "sequence_column",
-    "sheet",
-)
-_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _NO_COLUMN = ("auto", "none")
-_ALL = ("kmers", "select", "test", "run")
 _MOTIF_COMMANDS = ("select", "test", "run")
 _TESTING = ("test", "run")
-
-
-@dataclass(frozen=True)
-class Spec:
-    """How one option is shown and checked."""
-
-    group: str
-    help: str
-    kind: type = str
-    commands: tuple[str, ...] = _ALL
-    choices: tuple[str, ...] = ()
-    limits: tuple[float, float] | None = None
-    metavar: str | None = None
-    shown_default: str | None = None
-    word: str | None = None  # a keyword accepted in place of a number
-
-
-def _option(default: Any, group: str, text: str, *args: Any, **details: Any) -> Any:
-    return field(default=default, metadata={"spec": Spec(group, text, *args, **details)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The checked options of one command."""
 
-    column: str | None = _option(
+    column: str | None = declare(
         None, "Input", "Phenotype column, or several, by name or by number from 1.", metavar="A,B"
     )
-    classes: bool = _option(False, "Input", "The column's numbers are labels.", bool)
-    positive: str | None = _option(None, "Input", "The label to code as 1.", metavar="LABEL")
-    covariates: str | None = _option(
+    classes: bool = declare(False, "Input", "The column's numbers are labels.", bool)
+    positive: str | None = declare(None, "Input", "The label to code as 1.", metavar="LABEL")
+    covariates: str | None = declare(
         None, "Input", "Columns of the table to adjust for, numeric or categorical.", metavar="A,B"
     )
-    adjust: str = _option(
+    adjust: str = declare(
         "auto", "Input",
         "Sequence properties to adjust for; 'composition' is GC, dinucleotides and length, and"
         " 'auto' as much of it as the rows can bear.",
         choices=("auto", "none", "composition", "gc", "length", "gc,length"),
     )  # fmt: skip
-    groups: str = _option(
+    groups: str = declare(
         "auto", "Input", "Column that names rows which may share their noise; 'auto' finds them.",
         metavar="auto|none|COLUMN",
     )  # fmt: skip
-    within: str | None = _option(
+    within: str | None = declare(
         None, "Input", "Compare rows only inside each group of this column, or each one found.",
         metavar="COLUMN|auto",
     )  # fmt: skip
-    control: str | None = _option(
+    control: str | None = declare(
         None, "Input", "Control sequences, in place of a phenotype table.", metavar="FASTA"
     )
-    genome: str | None = _option(
+    genome: str | None = declare(
         None, "Input", "Genome (FASTA or 2bit) from which to cut SEQUENCES, given as regions.",
         metavar="FASTA",
     )  # fmt: skip
-    window: int | None = _option(
+    window: int | None = declare(
         None, "Input", "Cut this many bases around each summit, or else each middle.", int,
         limits=(MIN_WIDTH, 1_000_000),
     )  # fmt: skip
-    background: str = _option(
+    background: str = declare(
         "shuffle", "Input", "What a set with no phenotype is compared with.",
         choices=("shuffle", "genome"),
     )  # fmt: skip
-    mask: bool = _option(False, "Input", "Treat lower case as N.", bool)
-    keep_flanks: bool = _option(False, "Input", "Search a library's constant flanks too.", bool)
-    strand: str = _option("both", "Input", "Strands to search.", choices=("both", "forward"))
-    rna: bool = _option(False, "Input", "Search one strand, and write U for T.", bool)
+    mask: bool = declare(False, "Input", "Treat lower case as N.", bool)
+    keep_flanks: bool = declare(False, "Input", "Search a library's constant flanks too.", bool)
+    strand: str = declare("both", "Input", "Strands to search.", choices=("both", "forward"))
+    rna: bool = declare(False, "Input", "Search one strand, and write U for T.", bool)
 
-    id_column: str | None = _option(None, "Tables", "Column of the ids.", metavar="NAME")
-    sequence_column: str | None = _option(
+    id_column: str | None = declare(None, "Tables", "Column of the ids.", metavar="NAME")
+    sequence_column: str | None = declare(
         None, "Tables", "Column of the sequences, when SEQUENCES is a table.", metavar="NAME"
     )
-    delimiter: str | None = _option(
+    delimiter: str | None = declare(
         None, "Tables", "What separates cells: one character, 'tab' or 'space'.", metavar="CHAR"
     )
-    sheet: str | None = _option(None, "Tables", "Sheet of a workbook.", metavar="NAME")
-    coordinates: str = _option(
+    sheet: str | None = declare(None, "Tables", "Sheet of a workbook.", metavar="NAME")
+    coordinates: str = declare(
         "auto", "Tables", "Whether a region table counts its starts from 0 or from 1.",
         choices=("auto", "0", "1"),
     )  # fmt: skip
 
-    k: int = _option(8, "Selection", "K-mer length.", int, ("kmers",), limits=(1, MAX_WIDTH))
-    motifs: int | str = _option(
+    k: int = declare(8, "Selection", "K-mer length.", int, ("kmers",), limits=(1, MAX_WIDTH))
+    motifs: int | str = declare(
         3, "Selection", "Motifs to report; 'auto' stops at the first that is not significant.",
-        int, _ALL, limits=(1, MAX_MOTIFS), metavar="N|auto", word="auto",
+        int, ALL_COMMANDS, limits=(1, MAX_MOTIFS), metavar="N|auto", word="auto",
     )  # fmt: skip
-    min_width: int = _option(
+    min_width: int = declare(
         6, "Selection", "Narrowest motif.", int, _MOTIF_COMMANDS, limits=(MIN_WIDTH, MAX_WIDTH)
     )
-    max_width: int = _option(
+    max_width: int = declare(
         25, "Selection", "Widest motif.", int, _MOTIF_COMMANDS, limits=(MIN_WIDTH, MAX_WIDTH)
     )
-    direction: str | None = _option(
+    direction: str | None = declare(
         None, "Selection", "Seek motifs that raise the phenotype, lower it, or both.",
         choices=("both", "up", "down"), shown_default="both; up against shuffles",
     )  # fmt: skip
-    score: str = _option("ridge", "Selection", "Association score.", choices=("ridge", "hsic"))
-    ridge: float = _option(0.01, "Selection", "Ridge penalty (lambda).", float, limits=(0, 1e9))
-    bandwidth: float | None = _option(
+    score: str = declare("ridge", "Selection", "Association score.", choices=("ridge", "hsic"))
+    ridge: float = declare(0.01, "Selection", "Ridge penalty (lambda).", float, limits=(0, 1e9))
+    bandwidth: float | None = declare(
         None, "Selection", "Bandwidth of the activation (omega).", float, limits=(0.3, 100),
         shown_default="sqrt(0.9 * width) / 2",
     )  # fmt: skip
-    counter: str = _option("builtin", "Selection", "K-mer counter.", str, _ALL, ("builtin", "dsk"))
+    counter: str = declare(
+        "builtin", "Selection", "K-mer counter.", str, ALL_COMMANDS, ("builtin", "dsk")
+    )
 
-    method: str = _option(
+    method: str = declare(
         "auto", "Test", "Test; 'auto' is permutation on small sets and split on large ones.",
         str, _MOTIF_COMMANDS, ("auto", "conditional", "split", "permutation"),
     )  # fmt: skip
-    test_fraction: float = _option(
+    test_fraction: float = declare(
         0.5, "Test", "Share of the sequences that a split holds out.", float, _MOTIF_COMMANDS,
         limits=(0.05, 0.95),
     )  # fmt: skip
-    sampler: str | None = _option(
+    sampler: str | None = declare(
         None, "Test", "Sampler of the conditional test; all but swap assume Gaussian noise.",
         str, _TESTING, ("swap", "slice", "hit-and-run"),
         shown_default="swap; hit-and-run with --sigma",
     )  # fmt: skip
-    condition: str = _option(
+    condition: str = declare(
         "sequential", "Test", "Condition on the motifs so far, or on all of them.",
         str, _TESTING, ("sequential", "joint"),
     )  # fmt: skip
-    event: str | None = _option(
+    event: str | None = declare(
         None, "Test", "Condition on the selected filter's core, or on its whole mesh.",
         str, _TESTING, ("core", "mesh"),
         shown_default="core; mesh with --null, --bins, --condition or a Gaussian sampler",
     )  # fmt: skip
-    null: str = _option(
+    null: str = declare(
         "center", "Test", "Test the centre of the selected mesh, or the best filter in it.",
         str, _TESTING, ("center", "best"),
     )  # fmt: skip
-    bins: int = _option(2, "Test", "Bins a coordinate in a mesh.", int, _TESTING, limits=(1, 100))
-    replicates: int = _option(
+    bins: int = declare(2, "Test", "Bins a coordinate in a mesh.", int, _TESTING, limits=(1, 100))
+    replicates: int = declare(
         10_000, "Test", "Null replicates a motif, at most.", int, _TESTING, limits=(1, 10_000_000)
     )
-    full_chain: bool = _option(
+    full_chain: bool = declare(
         False, "Test", "Draw all the replicates, even for a motif that is clearly not significant.",
         bool, _TESTING,
     )  # fmt: skip
-    burn_in: int | None = _option(
+    burn_in: int | None = declare(
         None, "Test", "Unrecorded steps at the start of each arm of the chain.", int, _TESTING,
         limits=(0, 10_000_000), shown_default="500 for hit-and-run, else 0",
     )  # fmt: skip
-    sigma: float | None = _option(
+    sigma: float | None = declare(
         None, "Test", "Known standard deviation of the noise, for hit-and-run.", float, _TESTING,
         limits=(1e-100, 1e100), shown_default="unknown",
     )  # fmt: skip
-    alpha: float = _option(
+    alpha: float = declare(
         0.05, "Test", "Significance level, for the report and --motifs auto.", float,
         ("kmers", *_TESTING), limits=(1e-300, 0.999),
     )  # fmt: skip
 
-    seed: int = _option(0, "Running", "Seed of all random choices.", int, limits=(0, 2**63 - 1))
-    edition: int = _option(
+    seed: int = declare(0, "Running", "Seed of all random choices.", int, limits=(0, 2**63 - 1))
+    edition: int = declare(
         2, "Running", "Edition of the analysis; 1 is that of seism 0.1, with its defaults.", int,
         limits=(1, 2),
     )  # fmt: skip
-    jobs: int | None = _option(
+    jobs: int | None = declare(
         None, "Running", "CPUs to use.", int, limits=(1, 1024),
         shown_default="the CPUs allotted",
     )  # fmt: skip
-    device: str | None = _option(
+    device: str | None = declare(
         None, "Running", "Torch device for scoring, such as cpu or cuda:0.", metavar="NAME",
         shown_default="the CPU",
     )  # fmt: skip
-    scheduler: str | None = _option(
+    scheduler: str | None = declare(
         None, "Running", "Run the replicates on this Dask scheduler.", str, _TESTING,
         metavar="ADDRESS",
     )  # fmt: skip
-    quiet: bool = _option(False, "Running", "Show warnings and errors only.", bool)
+    quiet: bool = declare(False, "Running", "Show warnings and errors only.", bool)
 
-    known: str | None = _option(
+    known: str | None = declare(
         None, "Output", "Name the motifs from a motif file, or from jaspar[:TAXON].", metavar="FILE"
     )
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+            object.__setattr__(self, option.name, checked(option, getattr(self, option.name)))
         if self.min_width > self.max_width:
             raise UsageError(
                 f"--min-width {self.min_width} is above --max-width {self.max_width}; set both"
@@ -277,11 +246,6 @@ class Options:
         return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in skipped}
 
 
-def flag(name: str) -> str:
-    """An option's spelling on the command line."""
-    return "-k" if name == "k" else "--" + name.replace("_", "-")
-
-
 def options_of(command: str) -> list[Field[Any]]:
     """The options that a command takes."""
     return [option for option in fields(Options) if command in option.metadata["spec"].commands]
@@ -307,47 +271,3 @@ def asks_for_conditional(given: Mapping[str, Any]) -> bool:
     """Whether the user set an option that only the conditional test has."""
     own = "sampler", "condition", "event", "null", "bins", "burn_in", "sigma", "full_chain"
     return any(given.get(name) is not None and given[name] is not False for name in own)
-
-
-def _checked(option: Field[Any], value: Any) -> Any:
-    spec: Spec = option.metadata["spec"]
-    if value is None:
-        return option.default
-    if spec.kind is bool:
-        return bool(value)
-    if spec.limits:
-        return _checked_number(option.name, spec, value)
-    if isinstance(value, list | tuple):
-        value = ",".join(map(str, value))
-    value = os.fspath(value) if isinstance(value, os.PathLike) else str(value)
-    if option.name in _USERS_WORDS:  # an ASCII locale leaves their bytes undecoded
-        value = value.encode(errors="surrogateescape").decode(errors="replace")
-    if option.name == "delimiter":
-        value = _DELIMITERS.get(value.lower(), value)
-        if len(value) != 1 or value in '"\r\n':
-            raise UsageError(f"--delimiter cannot be {value!r}; use one character, tab or space")
-    if option.name == "adjust":
-        value = ",".join(sorted(part.strip() for part in value.lower().split(",")))
-    if spec.choices and value not in spec.choices:
-        raise UsageError(
-            f"{flag(option.name)} cannot be {value!r}; use one of {' | '.join(spec.choices)}"
-        )
-    return value
-
-
-def _checked_number(name: str, spec: Spec, value: Any) -> Any:
-    assert spec.limits
-    if value == spec.word:
-        return value
-    try:
-        number = spec.kind(value)
-        if isinstance(value, numbers.Real) and number != value:
-            number = math.nan
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
-    low, high = spec.limits
-    if not low <= number <= high:
-        wanted = "a whole number" if spec.kind is int else "a number"
-        word = f", or {spec.word}" if spec.word else ""
-        raise UsageError(f"{flag(name)} cannot be {value}; use {wanted} from {low} to {high}{word}")
-    return number

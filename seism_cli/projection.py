@@ -80,7 +80,8 @@ class Nuisance:
             sums = np.apply_along_axis(lambda each: np.bincount(blocks, each), -1, values)
             values = values - (sums / self._sizes)[..., blocks]
         for rows in filter(len, self._sets):
-            values = values - (rows @ values.T).T @ rows
+            fit = (rows @ values.T).T @ rows
+            values = np.subtract(values, fit, out=fit)
         return values
 
     def direction(self, column: Array) -> Array | None:

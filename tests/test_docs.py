@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.plain import reverse_complement
-from seism_cli.options import EDITION_1_DEFAULTS, flag
+from seism_cli.option_values import flag
+from seism_cli.options import EDITION_1_DEFAULTS
 from seism_cli.report.terminal import short_table
 from test_data.make_examples import PLANTED
 from tests.helpers import ROOT, planted

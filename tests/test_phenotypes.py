@@ -11,6 +11,7 @@ from benchmarks.simulate import word_motif
 from benchmarks.validation.whole_runs import CLASS_WORDS, five_classes
 from seism_cli.evidence import holm
 from seism_cli.motif import similarity
+from seism_cli.storage.selection_file import selection_text
 from tests.helpers import CONTINUOUS, seism
 
 
@@ -18,7 +19,7 @@ def test_five_classes_each_get_their_own_motif():
     result = seism_cli.run(five_classes(np.random.default_rng(0), True), motifs=2)
     table = result.table
     assert table.motif_id.is_unique and table.p_adjusted.tolist() == pytest.approx(
-        holm(table.p_value), rel=1e-4
+        holm(table.p_value.tolist()), rel=1e-4
     )
     for name, word in CLASS_WORDS.items():
         first = table[table.phenotype == name].iloc[0]
@@ -28,7 +29,8 @@ def test_five_classes_each_get_their_own_motif():
 
 def test_a_stored_selection_of_several_is_tested_whole(tmp_path):
     table = five_classes(np.random.default_rng(1), True)
-    seism_cli.select(table, motifs="auto").write(tmp_path)
+    selection = seism_cli.select(table, motifs="auto")._study.selection
+    (tmp_path / "selection.json").write_text(selection_text(selection))
     assert len(json.loads((tmp_path / "selection.json").read_text())["others"]) == 4
     tested, whole = seism_cli.test(table, selection=tmp_path), seism_cli.run(table, motifs="auto")
     assert tested.table.equals(whole.table) and len(whole.table) >= 5

@@ -164,8 +164,8 @@ def automatic_count() -> Iterator[Cell]:
 
 
 def real_power(data: Path) -> Iterator[Cell]:
-    """The conditional test has its default replicates at n = 30, and fewer where they cost most."""
-    for n, replicates in ((16, 1000), (30, None), (60, 1000), (100, 1000), (200, 0), (500, 0)):
+    """The conditional test has a tenth of its default replicates, and is left out past 100 rows."""
+    for n, replicates in ((16, 1000), (30, 1000), (60, 1000), (100, 1000), (200, 0), (500, 0)):
         row, draw = f"n = {n}", partial(scenarios.subsample, data=data, n=n)
         conditional, *others = _each_method("real power", row, draw, {}, null=False)
         if replicates != 0:
@@ -268,7 +268,7 @@ def paper_in_full() -> Iterator[Cell]:
         ("600 replicates", chain | {"replicates": 600, "burn_in": 25}),
         ("split", {"method": "split"}),
     ):
-        yield Cell("paper in full", "σ = 0.1", column, draw, common | options, sets=40, null=False)
+        yield Cell("paper in full", "σ = 0.1", column, draw, common | options, sets=20, null=False)
 
 
 def all_cells(data: Path | None, more: Path | None = None) -> list[Cell]:

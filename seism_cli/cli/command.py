@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from seism_cli.cli.exits import exit_statuses
-from seism_cli.options import Spec, flag, options_of
+from seism_cli.option_values import Spec, flag
+from seism_cli.options import options_of
 
 _GROUPS = ("Input", "Tables", "Selection", "Test", "Output", "Running")
 

@@ -17,7 +17,7 @@ from seism_cli.sequences import Array, Sequences
 
 # The baseline's own noise adds 1 / copies to the variance of an activation.
 _BASES, _FEWEST_COPIES, _MOST_COPIES = 4_000_000, 4, 32
-_MANY = 100  # motifs, which then share that budget
+_MANY = 100  # motifs, beyond which they share that budget
 _HUGE = 25_000_000  # bases, above which two copies must do
 
 
@@ -35,10 +35,8 @@ class Baseline:
 
         sequences, rng = self._sample.sequences, stream(self._options.seed, "baseline")
         bases, threads = sequences.bases, requested_jobs(self._options)
-        copies = (
-            np.clip(_BASES // (bases * (count // _MANY + 1)), _FEWEST_COPIES, _MOST_COPIES)
-            if bases < _HUGE
-            else 2
-        )
+        copies = np.clip(_BASES // bases, _FEWEST_COPIES, _MOST_COPIES) if bases < _HUGE else 2
+        if count > _MANY:
+            copies = min(copies, max(_BASES * _MANY // (bases * count), 3))
         found = activations(shuffled(sequences, int(copies), rng, threads))
         return (each.reshape(-1, len(sequences)).mean(axis=0) for each in found)

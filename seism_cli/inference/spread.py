@@ -26,6 +26,7 @@ class Spread:
         if self._groups is not None:
             self._basis, self._sizes = nuisance.rows, np.bincount(self._groups)
             self._basis_sums = self._sums(self._basis)
+            self._gram = self._basis_sums @ self._basis_sums.T
             self._shared = self._shared_noise() if design.within is None else 0.0
 
     def shrink(self, a: Array) -> float:
@@ -58,7 +59,7 @@ class Spread:
         left = (1 - shared) * (squares - (along**2).sum(axis=0)) + shared * (
             totals**2
             - 2 * totals * (along * sums).sum(axis=0)
-            + (along * (sums @ sums.T @ along)).sum(axis=0)
+            + (along * (self._gram @ along)).sum(axis=0)
         )
         restored = modelled[related].sum() / max(left[related].sum(), 1e-12)
         flips = free * float(np.sum(self._sums(a * self._r)[related] ** 2)) * min(restored, 4.0)
@@ -72,7 +73,7 @@ class Spread:
         sums, sizes, n = self._basis_sums, self._sizes, len(self._r)
         lost = (sums**2).sum(axis=0)
         cross = n - lost.sum()
-        between = float(sizes @ sizes - 2 * sizes @ lost + np.sum((sums @ sums.T) ** 2))
+        between = float(sizes @ sizes - 2 * sizes @ lost + np.sum(self._gram**2))
         moments = np.array([[self._nuisance.free, cross], [cross, between]])
         observed = np.array([1.0, np.sum(self._sums(self._r) ** 2)])
         own, common = np.maximum(np.linalg.lstsq(moments, observed)[0], 0)

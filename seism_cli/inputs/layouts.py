@@ -62,9 +62,7 @@ def layout_of(source: str, above: list[Row], rows: list[Row]) -> Layout:
     for row in reversed(above):
         names = [row.cells[0].lstrip("# "), *row.cells[1:]]
         if len(names) == width - 1 and names[0]:  # R gives its row names no heading
-            shifted = ["", *names]
-            start = _roles(shifted).get("start")
-            names = shifted if start is None or not _numeric(sample, start - 1) else names
+            names = ["", *names] if _fits(sample, _roles(["", *names])) else names
         if {"chrom", "start", "end"} <= set(roles := _roles(names)):
             return _by_headings((names + [""] * width)[:width], roles, sample)
         if plain_header is None and len(names) == width and row is above[-1]:
@@ -77,12 +75,21 @@ def layout_of(source: str, above: list[Row], rows: list[Row]) -> Layout:
     roles = {
         role: column
         for role, column in layout.roles.items()
-        if role in ("chrom", "start", "end", "place")
+        if role in ("chrom", "start", "end", "place", "name")
     }
     named = {
         role: column for role, column in _roles(plain_header).items() if role in ("name", "strand")
     }
-    return layout._replace(names=plain_header, roles=named | roles)
+    return layout._replace(names=plain_header, roles=roles | named)
+
+
+def _fits(sample: list[list[str]], roles: dict[str, int]) -> bool:
+    """Whether the columns that are called start and end, if there are any, could be that."""
+    if not {"start", "end"} <= set(roles):
+        return True
+    first, last = roles["start"], roles["end"]
+    spans = [(whole(c[first]), whole(c[last])) for c in sample if len(c) > max(first, last)]
+    return 2 * sum(a is not None and b is not None and a <= b for a, b in spans) > len(sample)
 
 
 def _roles(names: list[str]) -> dict[str, int]:
@@ -104,6 +111,8 @@ def _by_headings(names: list[str], roles: dict[str, int], sample: list[list[str]
         tool = next(tools, None)
     if "name" not in roles and not names[0] and not _numeric(sample, 0):
         roles = roles | {"name": 0}
+    if "name" not in roles and roles["end"] == 2 and 3 not in roles.values() and len(names) > 3:
+        roles = roles if _numeric(sample, 3) else roles | {"name": 3}  # where BED has it
     one_based = tool is not None
     if "width" in roles:  # the table's own arithmetic settles it
         columns = [roles[role] for role in ("start", "end", "width")]

@@ -100,7 +100,9 @@ def _transfac(source: str, lines: list[str]) -> list[NamedMotif]:
     keyed = (re.sub(r"^(\w\w)\s+", r"\1  ", line) for line in lines)
     text = re.sub(r"(?m)^(P[0O].*)U", r"\1T", "\n".join(keyed))
     try:
-        parsed = motifs.parse(io.StringIO(text + "\n//\n"), "transfac", strict=False)
+        parsed = motifs.parse(
+            io.StringIO(text.rstrip().removesuffix("//") + "\n//\n"), "transfac", strict=False
+        )
     except (ValueError, KeyError, IndexError) as error:
         cause = " ".join(str(error).split())[:100]
         raise located(

@@ -19,8 +19,10 @@ def parse_sequence_table(source: str, lines: list[str], options: Options) -> Tab
     """With the sequences' column as its id column; None if this is no such table."""
     filled = [line for line in lines[:: len(lines) // _SAMPLE + 1] if line.strip()]
     marked = [line.lstrip().startswith(">") for line in lines[:1000] if line.strip()]
-    if 0 < sum(marked) < 0.9 * len(marked):
-        return None
+    if 0 < sum(marked) < 0.9 * len(marked) or lines[0].startswith(("LOCUS", "ID   ")):
+        return None  # FASTA, GenBank or EMBL
+    if marked == [False] and any(map(_SEQUENCE_NAME.fullmatch, re.split(r"\W+", "".join(lines)))):
+        raise located(source, 1, "the table has a header only; add a row for each sequence")
 
     def fit(delimiter: str) -> int:
         rows = (row.cells for row in split_rows(filled, delimiter))

@@ -8,6 +8,7 @@ import numpy as np
 from seism_cli.errors import InputError, examples, located, quoted
 from seism_cli.inputs import values
 from seism_cli.inputs.ids import Match
+from seism_cli.inputs.labels import phenotypes_of
 from seism_cli.inputs.losses import differ, tell_dropped
 from seism_cli.inputs.table import Row, Table
 from seism_cli.journal import Journal
@@ -59,7 +60,7 @@ def join(
         if len(chosen) > 1 < len(found)
         else each
         for index in chosen
-        for found in [values.phenotypes_of(column(index), options, journal)]
+        for found in [phenotypes_of(column(index), options, journal)]
         for each in found
     ]
     covariates: dict[str, Array] = {}

@@ -40,7 +40,9 @@ def _axes(width: float, height: float, left: float, bottom: float) -> tuple[Figu
     return figure, figure.add_axes(box)
 
 
-def logo(matrix: Array, alphabet: str, span: tuple[int, int] | None = None) -> Figure:
+def logo(
+    matrix: Array, alphabet: str, span: tuple[int, int] | None = None, with_axes: bool = True
+) -> Figure:
     """Letter heights in bits. `span` is the range of columns to show, counted from the first."""
     first, last = span or (0, len(matrix))
     figure, axes = _axes(0.7 + 0.3 * (last - first), 1.4, 0.55, 0.3)
@@ -53,7 +55,11 @@ def logo(matrix: Array, alphabet: str, span: tuple[int, int] | None = None) -> F
             if column[index] > 0.005:
                 logomaker.Glyph(position, letter, floor, top, axes, color=_COLOURS[letter])
             floor = top
-    axes.set(xlim=(first + 0.5, last + 0.5), ylim=(0, 2), yticks=(0, 1, 2), ylabel="bits")
+    axes.set(xlim=(first + 0.5, last + 0.5), ylim=(0, 2))
+    if not with_axes:
+        axes.set_axis_off()
+        return figure
+    axes.set(yticks=(0, 1, 2), ylabel="bits")
     axes.set_xticks(range(1, len(matrix) + 1))
     axes.tick_params(labelsize=8, length=2)
     return figure

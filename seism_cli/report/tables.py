@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from seism_cli.counting.builtin import decode
@@ -85,6 +86,19 @@ def site_rows(study: Study) -> Iterator[tuple[Any, ...]]:
     for analysis, finding in study.rows:
         for row, *rest in finding.sites:
             yield finding.id, analysis.dataset.ids[row], *rest
+
+
+def sites_text(study: Study) -> str:
+    """As `tsv` would write `site_rows`, but quick enough for a million."""
+    parts = [tsv(SITE_COLUMNS, ())]
+    cell = cache(lambda text: tsv((), [[text]])[:-1])
+    for analysis, finding in study.rows:
+        ids, name = analysis.dataset.ids, cell(finding.id)
+        parts += (
+            f"{name}\t{cell(ids[row])}\t{start}\t{end}\t{strand}\t{letters}\t{score:.6g}\n"
+            for row, start, end, strand, letters, score in finding.sites
+        )
+    return "".join(parts)
 
 
 def sites_bed(study: Study) -> str:

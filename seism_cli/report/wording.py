@@ -23,7 +23,7 @@ def meaning(analysis: Analysis) -> str:
         " the other, so choosing them cannot flatter their p-values.",
         "permutation": "The permutation test repeats the search on shuffled phenotypes, and asks"
         " how often noise gives a motif that scores as well.",
-        "fixed": "The motifs were given in a file and tested as they are. The p-values are valid"
+        "fixed": "The motifs were given, and tested as they are. The p-values are valid"
         " only if the motifs were not found on these data.",
         "bonferroni": "These are the best of all k-mers in the sequences. Their p-values are"
         " corrected for that search by Bonferroni's method.",

@@ -11,7 +11,7 @@ MAX_COVARIATE_COLUMNS = 500
 
 # Peak memory, fitted to the scaling benchmark with a margin.
 PROCESS_BYTES = 400 << 20
-BYTES_A_BASE, BYTES_A_SEQUENCE = 30, 1500
+BYTES_A_BASE, BYTES_A_SEQUENCE = 15, 1200
 
 
 def require_memory(needed: float, what: str, cure: str) -> None:
@@ -29,7 +29,7 @@ def run_bytes(sequences: int, bases: int) -> int:
 
 
 def worker_bytes(bases: int) -> int:
-    return (200 << 20) + 3 * BYTES_A_BASE * bases
+    return (200 << 20) + 6 * BYTES_A_BASE * bases
 
 
 def fitting(each: int) -> int:

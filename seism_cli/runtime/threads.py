@@ -6,6 +6,7 @@ number changes no result.
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import TypeVar
 
@@ -29,3 +30,13 @@ def over_blocks(
         return
     with ThreadPoolExecutor(threads) as pool:
         yield from pool.map(function, blocks)
+
+
+@contextmanager
+def meanwhile(function: Callable[[], _T], threads: int) -> Iterator[Callable[[], _T]]:
+    """Yields what gives the function's result, which a spare thread starts on at once."""
+    if threads == 1:
+        yield function
+        return
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(function).result

@@ -36,7 +36,7 @@ def write_files(
     texts = {
         TABLE_FILE: tables.pvalues_text(study),
         "motifs.meme": meme_text(study),
-        "sites.tsv": tables.tsv(tables.SITE_COLUMNS, tables.site_rows(study)),
+        "sites.tsv": tables.sites_text(study),
     }
     if not kmers:
         texts["filters.meme"] = meme_text(study, "filters")
@@ -70,7 +70,9 @@ def _drawn(study: Study, command: str | None) -> tuple[str, dict[str, bytes]]:
     images, logos = {}, {}
     with figures.style():
         for finding in ranked[:_MOST_DRAWN]:
-            figure = figures.logo(finding.matrix, study.first.options.alphabet)
+            # Axes take most of a logo's time, and a long list shows its logos too small for them.
+            with_axes = len(ranked) <= _MOST_DRAWN
+            figure = figures.logo(finding.matrix, study.first.options.alphabet, with_axes=with_axes)
             for kind in ("png", "svg"):
                 images[f"{logo_name(finding.id)}.{kind}"] = logos[finding.id] = figures.saved(
                     figure, kind

@@ -27,6 +27,8 @@ from seism_cli.runtime.parallel import (
     requested_jobs,
     run_here,
 )
+from seism_cli.runtime.threads import meanwhile
+from seism_cli.scoring.engine import prefers_torch
 from seism_cli.sequences import Sequences
 from seism_cli.workflow import conclusions, selecting
 from seism_cli.workflow.given import test_given
@@ -94,7 +96,7 @@ def _select(job: Job, journal: Journal) -> Analysis:
     candidates = selecting.select(job, search, journal)
     # Held-out rows give an effect free of the winner's curse, but only a test may look at them.
     outcomes = [Outcome(None, Effect(candidate.slope)) for candidate in candidates]
-    findings = conclusions.of_selected(job, search, candidates, outcomes, journal)
+    findings = conclusions.of_selected(job, candidates, search.motifs(candidates), outcomes)
     return Analysis(job.dataset, job.options, job.options.method, False, findings, search.held_out)
 
 
@@ -102,8 +104,21 @@ def _run(job: Job, runner: Runner, phenotypes: int, journal: Journal) -> Analysi
     test = TESTS[job.options.method](job.dataset, job.options, journal)
     search = selecting.start_search(job, journal)
     test.check()
-    candidates, outcomes = selecting.select_and_test(job, search, test, runner, phenotypes)
-    findings = conclusions.of_selected(job, search, candidates, outcomes, journal)
+    if job.options.motifs == "auto":
+        candidates, outcomes = selecting.while_significant(job, search, test, runner, phenotypes)
+        motifs = list(search.motifs(candidates))
+    else:
+        candidates = selecting.select(job, search, journal)
+        # The other tests have the CPUs to themselves, and torch's thread count is process-wide.
+        threads = (
+            requested_jobs(job.options)
+            if test.holds_out and not prefers_torch(job.dataset.sequences, job.options)
+            else 1
+        )
+        with meanwhile(lambda: list(search.motifs(candidates)), threads) as refined:
+            outcomes = test.outcomes(search, candidates, range(len(candidates)), runner)
+            motifs = refined()
+    findings = conclusions.of_selected(job, candidates, motifs, outcomes)
     return Analysis(job.dataset, job.options, job.options.method, True, findings, search.held_out)
 
 

@@ -1,7 +1,7 @@
 """The last step of every command: from motifs and their outcomes to a `Study`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, islice
 
@@ -14,7 +14,7 @@ from seism_cli.journal import Journal
 from seism_cli.motif import Motif, NamedMotif, score_letters
 from seism_cli.options import Options
 from seism_cli.record import StoredFilter
-from seism_cli.selection.candidate import Candidate, Search
+from seism_cli.selection.candidate import Candidate
 from seism_cli.selection.known import best_matches
 from seism_cli.sequences import Array
 from seism_cli.workflow.job import Job, Plan
@@ -23,19 +23,12 @@ _FEWEST_EFFECTIVE = 20
 
 
 def of_selected(
-    job: Job,
-    search: Search,
-    candidates: Sequence[Candidate],
-    outcomes: Sequence[Outcome],
-    journal: Journal,
+    job: Job, candidates: Sequence[Candidate], motifs: Iterable[Motif], outcomes: Sequence[Outcome]
 ) -> list[Finding]:
-    findings: list[Finding] = []
-    with journal.progress("refining motifs", len(candidates)) as advance:
-        for each, outcome, motif in zip(candidates, outcomes, search.motifs(candidates)):
-            name = f"motif_{len(findings) + 1}"
-            findings.append(finding(job, name, each.filter, motif, each.activation, outcome))
-            advance(1)
-    return findings
+    return [
+        finding(job, f"motif_{number}", each.filter, motif, each.activation, outcome)
+        for number, (each, motif, outcome) in enumerate(zip(candidates, motifs, outcomes), 1)
+    ]
 
 
 def finding(

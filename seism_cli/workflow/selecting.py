@@ -46,14 +46,11 @@ def select(job: Job, search: Search, journal: Journal) -> list[Candidate]:
     return candidates
 
 
-def select_and_test(
+def while_significant(
     job: Job, search: Search, test: Test, runner: Runner, phenotypes: int = 1
 ) -> tuple[list[Candidate], list[Outcome]]:
-    """The candidates to report, and what the test says of each."""
+    """For --motifs auto: the candidates to report, and what the test says of each."""
     journal, alpha = test.journal, job.options.alpha / phenotypes
-    if job.options.motifs != "auto":
-        candidates = select(job, search, journal)
-        return candidates, test.outcomes(search, candidates, range(len(candidates)), runner)
     # In a fixed order, the first true null must be rejected before any other can be. So the
     # chance of keeping any null motif is at most alpha.
     kept: list[Candidate] = []

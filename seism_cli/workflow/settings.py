@@ -10,7 +10,8 @@ from seism_cli.dataset import Dataset
 from seism_cli.errors import InputError
 from seism_cli.inference import TESTS
 from seism_cli.journal import Journal
-from seism_cli.options import Options, asks_for_conditional, flag, parse_options
+from seism_cli.option_values import flag
+from seism_cli.options import Options, asks_for_conditional, parse_options
 from seism_cli.record import Selection
 from seism_cli.runtime import limits
 

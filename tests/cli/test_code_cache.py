@@ -29,7 +29,7 @@ def test_compiling_is_announced_and_a_damaged_cache_heals(tmp_path):
 
 
 def test_a_numba_without_the_internals_of_our_cache_still_runs(tmp_path):
-    assert announces_compiling(tmp_path, "import numba; del numba.core.caching.FunctionCache;")
+    assert announces_compiling(tmp_path, "import numba; numba.core.caching.FunctionCache = None;")
 
 
 def test_cpus_of_one_name_with_other_features_do_not_share_code(tmp_path, monkeypatch):

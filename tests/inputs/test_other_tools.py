@@ -103,6 +103,7 @@ def test_a_table_of_sequences_can_have_a_second_table_or_none(tmp_path):
         ),
         (lines("s{n}\t{s}\t{v}").replace(TEXTS[3], "ACGTAC-GT"), None, "line 4: .*gap"),
         (FASTA, "id\tvalue\n", "header only"),
+        ("id\tsequence\tvalue\n", None, "header only"),
         (FASTA, lines("{v}\t{v}", "a\tb"), "add a column of ids"),
         (FASTA, lines("{v}", "value"), "no ids"),
         (lines(">s{n}\nACGTACGTAC"), lines("s{n}\t{v}"), "all the same"),
@@ -165,7 +166,7 @@ def test_biomarts_placeholders_are_dropped(tmp_path):
 def test_constant_flanks_stay_out_of_the_motif_and_sites_keep_their_place():
     cores, y = planted(0, 400, 20, {"TGACGCAT": 1})
     flanked = {name: TEXTS[0] + core + TEXTS[1] for name, core in cores.items()}
-    result = seism_cli.run(flanked, y, motifs=1)
+    result = seism_cli.select(flanked, y, motifs=1)
     assert result.table.consensus[0] in ("TGACGCAT", "ATGCGTCA") and not result.warnings
     assert "first 30 and the last 30" in result.notes[0]
     assert result.sites.start.min() >= 30 and result.sites.end.max() <= 50

@@ -117,6 +117,12 @@ def test_a_column_is_never_read_against_its_heading_or_format(tmp_path, text, co
         load(tmp_path, text, column=column)
 
 
+@pytest.mark.parametrize("header", ["#chrom|start|end|element", "contig|from|to|element"])
+def test_names_under_an_unknown_heading_still_serve_as_ids(tmp_path, header):
+    table = {f"p{n}": value for n, value in enumerate(VALUES)}
+    assert load(tmp_path, rows("chr1|{s}|{e}|p{n}", header), table)[0].ids == list(table)
+
+
 def test_the_user_can_say_how_starts_are_counted(tmp_path):
     assert (
         load(tmp_path, rows("chr1|{t}|{e}|p{n}|{v}"), column="score", coordinates=1)[1] == FORWARD

@@ -109,7 +109,9 @@ def test_a_bad_region_is_located(folder, line, message):
 
 
 def test_sites_come_in_genome_coordinates(folder):
-    result = seism_cli.run(folder / "peaks.bed", genome=folder / "genome.fa", column=7, motifs=1)
+    result = seism_cli.run(
+        folder / "peaks.bed", genome=folder / "genome.fa", column=7, motifs=1, method="split"
+    )
     result.write(folder.parent / "out")
     found = []
     for line in (folder.parent / "out" / "sites.bed").read_text().splitlines():
