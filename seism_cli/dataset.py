@@ -49,6 +49,8 @@ class Design:
     properties: tuple[str, ...] = ()  # the property behind each of those columns
     # Whether a motif's activation is also measured against that of each sequence's shuffles.
     shuffle_baseline: bool = False
+    # Those curves, in place of `composition`, where the rows of each block hardly differ in them.
+    matched: Array | None = None
 
     def subset(self, keep: Array) -> "Design":
         return replace(
@@ -56,6 +58,7 @@ class Design:
             groups=None if self.groups is None else numbered(self.groups[keep]),
             within=None if self.within is None else numbered(self.within[keep]),
             composition=None if self.composition is None else self.composition[keep],
+            matched=None if self.matched is None else self.matched[keep],
         )
 
 

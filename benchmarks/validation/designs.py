@@ -120,11 +120,11 @@ def isoforms(rng: Generator, loci: int = 60) -> Dataset:
 
 
 def pairs(rng: Generator, data: Path | None, n: int, kind: str) -> Dataset:
-    """A wild type and its mutant. Their shared value follows a motif; their difference does not."""
+    """A wild type and its mutant. Their shared value follows a motif, and each follows its GC."""
     wild = peaks(rng, data, n // 2)
     shared = 2.0 * plant(rng, wild, random_motif(rng, 8, 13)) + rng.standard_normal(n // 2)
     letters = np.concatenate((wild, _mutated(rng, wild, 0.05)))
-    latent = np.tile(shared, 2) + rng.standard_normal(n)
+    latent = np.tile(shared, 2) + 2 * _z(as_sequences(letters).gc) + rng.standard_normal(n)
     return _dataset(letters, latent, kind, labels={"within": np.tile(np.arange(n // 2), 2)})
 
 

@@ -33,12 +33,17 @@ def give_account(dataset: Dataset, options: Options, journal: Journal) -> None:
                 " that match in GC content and length, or --adjust none to list motifs whose"
                 " p-values will reflect composition"
             )
+    elif design.matched is not None:
+        journal.note(
+            "the rows of a group nearly match in composition, so it is not projected out; to ask"
+            " whether a motif does more than the letters that changed, use --adjust composition"
+        )
     elif options.adjust == "auto" and dataset.pairs is None:
         journal.note(
             f"{composition.independent_rows(dataset)} independent rows are too few to adjust for"
             " composition, so a motif may reflect GC content, dinucleotides or length"
         )
-    if not nothing_left:
+    if not nothing_left and design.matched is None:
         _warn_of_confounders(dataset, journal)
     if options.groups == "none":
         _warn_of_relatives(dataset, options, journal)

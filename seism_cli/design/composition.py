@@ -25,6 +25,7 @@ _SPENDING = (
 _ASKED = {"gc": (GC,), "length": (LENGTH,), "gc,length": (GC, LENGTH)}
 _STRAIGHT_DINUCLEOTIDES = 13  # 16 frequencies, less their sum, GC content and CpG
 _EVIDENT = 12  # χ², beyond 2 a column: about one chance in a thousand
+_MATCHED = 0.25  # of the variance of dinucleotides: about one letter in eight has changed
 TINY = 50  # independent rows, below which an exact test is worth more than an adjustment
 
 
@@ -54,9 +55,12 @@ def with_composition(dataset: Dataset, options: Options, share: float = 1.0) -> 
         blocks[OTHERS] = _dinucleotide_axes(frequencies, known, counts[OTHERS])
     if not blocks:
         return plain
+    columns = np.concatenate(list(blocks.values()), axis=1)
+    if options.adjust == "auto" and _are_matched(frequencies, design.within):
+        return replace(plain, design=replace(plain.design, matched=columns))
     design = replace(
         design,
-        composition=np.concatenate(list(blocks.values()), axis=1),
+        composition=columns,
         properties=tuple(name for name, block in blocks.items() for _ in block.T),
         shuffle_baseline=design.shuffle_baseline and OTHERS in asked and dataset.pairs is None,
     )
@@ -124,6 +128,17 @@ def curve(x: Array, columns: int) -> Array:
         return beyond / (knots[-1] - knot)
 
     return np.column_stack([x, *(piece(knot) - piece(knots[-2]) for knot in knots[:-2])])
+
+
+def _are_matched(frequencies: Array, within: Array | None) -> bool:
+    """Whether blocks hold variants. Their change in composition is then the mutation itself, and
+    projecting it out would take a lost site's effect with it.
+    """
+    if within is None:
+        return False
+    inside = Nuisance.of(np.empty((len(within), 0)), None, within)
+    spread = np.sum(inside.residual(frequencies.T) ** 2) / max(inside.free, 1)
+    return bool(spread < _MATCHED * frequencies.var(axis=0).sum())
 
 
 def _affordable(units: int) -> int:

@@ -1,6 +1,7 @@
 """The test of an activation that was chosen without these rows: the split test, or a motif file."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,9 @@ class FixedTest:
         if residual is not None:
             self._residual, self._tail = residual, Tail(residual)
             self._spread = Spread(sample, nuisance, residual)
+        self._rival = None
+        if sample.design.matched is not None:
+            self._rival = FixedTest(_less_composition(sample), nuisance, always_count)
 
     def __call__(self, activation: Array, sign: int, rng: np.random.Generator) -> Evidence:
         """In the direction `sign`, or in both if it is 0."""
@@ -50,7 +54,9 @@ class FixedTest:
         else:
             evidence = self._counted(a, statistic, shrink, rng)
         # The two tails of a skewed law differ, so the smaller is doubled.
-        return evidence.times(1 if sign else 2)
+        evidence = evidence.times(1 if sign else 2)
+        rival = self._rival(activation, sign, rng) if self._rival else evidence
+        return max(evidence, rival, key=lambda each: each.log10_p)
 
     def _counted(
         self, a: Array, statistic: float, shrink: float, rng: np.random.Generator
@@ -81,3 +87,19 @@ class FixedTest:
     def _to_plot(self) -> Array:
         rows = _FEWEST_PERMUTATIONS * (len(self._residual) <= _PLOTTED_ROWS)
         return self._permuted(rows, stream(0, "null to plot"))
+
+
+def _less_composition(sample: Sample) -> Sample:
+    """With the effect that composition has between blocks taken out of the rows inside them.
+
+    That effect may or may not be causal, so a motif must be significant both with it and without.
+    """
+    blocks, columns = sample.design.within, sample.design.matched
+    assert blocks is not None and columns is not None
+    sizes = np.bincount(blocks)
+    means = np.column_stack([np.bincount(blocks, each) / sizes for each in (*columns.T, sample.y)])
+    means -= means.mean(axis=0)
+    slopes = np.linalg.lstsq(means[:, :-1], means[:, -1], rcond=1e-6)[0]
+    return replace(
+        sample, y=sample.y - columns @ slopes, design=replace(sample.design, matched=None)
+    )

@@ -10,6 +10,7 @@ from seism_cli.inputs.table import Row
 
 PLACE = re.compile(r"(.+):([\d,]+)(?:-|\.\.)([\d,]+)(?:\(([-+.])\)|:([-+*.]))?")
 _WHOLE = re.compile(r"-?\d+(\.0*)?|\d(\.\d+)?[eE]\+?\d{1,2}")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,\s]\d{3})+")
 _HEADINGS = {
     "chrom": r"chr|chrom|chromosome([ _/].*name)?|seq_?names?|seqid|contig|scaffold",
     "start": r"(chrom|gene |transcript |peak_?|tx)?start( \(bp\)|_position)?",
@@ -41,9 +42,11 @@ class Layout(NamedTuple):
 
 
 def whole(cell: str) -> int | None:
-    """R and pandas write 100000 as 1e+05 and 100000.0."""
+    """R, pandas and spreadsheets write 100000 as 1e+05, 100000.0 and 100,000."""
     if cell.isascii() and cell.isdigit():
         return int(cell)
+    if _GROUPED.fullmatch(cell):
+        return int(re.sub(r"\D", "", cell))
     return int(float(cell)) if _WHOLE.fullmatch(cell) and float(cell).is_integer() else None
 
 

@@ -50,11 +50,8 @@ def read_inputs(
     elif table and options.column is None:
         # Regions always have numbers beside them. A table of sequences has them for a reason.
         spare = set(range(table.width - 1)) - set(table.reserved)
-        has_values = any(
-            table.name(c) and table.rows[0].cells[c]
-            for c in spare
-            if not table.names or table.names[c]
-        )
+        spare = {column for column in spare if not table.names or table.names[column]}
+        has_values = any(row.cells[column] for row in table.rows for column in spare)
         table = table if read.chromosomes is None and has_values and not options.control else None
     if table and (options.control is not None or options.background == "genome"):
         asked = "--control" if options.control is not None else "--background genome"

@@ -44,6 +44,8 @@ def split_table(table: Table, options: Options) -> tuple[list[Record], Table]:
     for number, row in enumerate(table.rows, 1):
         name = f"row_{number}" if named is None else row.cells[named].removeprefix(">").strip()
         cell = row.cells[held]
+        if not name and not _DNA.match(cell):
+            continue  # units, or a footnote
         if not name:
             raise located(table.source, row.line, "this row has no id; give it one, or remove it")
         text = "" if is_missing(cell) else bases_of(table.source, row.line, cell)

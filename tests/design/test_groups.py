@@ -116,6 +116,24 @@ def test_within_finds_what_the_pairs_own_levels_hide(pairs, method):
     assert "--within 'pair'" in " ".join(between.notes)
 
 
+@pytest.mark.parametrize("cause", ["site", "GC"])
+def test_within_tells_a_lost_site_from_the_letter_that_changed(cause):
+    """Every mutant turns one A of a site into C."""
+    rng, n = np.random.default_rng(0), 3000
+    wild = random_letters(rng, n, 60, rng.uniform(0.3, 0.7, n))
+    wild[:, 20:28] = [3, 2, 0, 1, 2, 1, 0, 3]
+    mutant = wild.copy()
+    mutant[:, 22] = 1
+    letters = np.vstack((wild, mutant))
+    effect = np.arange(2 * n) < n if cause == "site" else -np.isin(letters, (1, 2)).sum(axis=1)
+    y = 0.2 * effect + np.tile(0.3 * rng.standard_normal(n), 2) + 0.5 * rng.standard_normal(2 * n)
+    table = pd.DataFrame(
+        {"sequence": list(map(spell, letters)), "y": y, "pair": np.arange(2 * n) % n}
+    )
+    p = seism_cli.run(table, column="y", within="pair", motifs=1).table.p_value[0]
+    assert p < 1e-10 if cause == "site" else p > 0.001
+
+
 def test_within_needs_something_to_compare():
     table = paired_table(20).assign(pair=list(map(str, range(40))))
     with pytest.raises(seism_cli.InputError, match="does not vary inside"):

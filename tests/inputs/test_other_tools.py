@@ -86,6 +86,11 @@ def test_one_table_is_a_whole_input(tmp_path, text, options):
     assert_clean(load(tmp_path, text, **options)[0])
 
 
+def test_an_empty_first_value_drops_only_its_row(tmp_path):
+    header = f"id\tsequence\tx\n\t\t(a.u.)\nfirst\t{TEXTS[0][::-1]}\t"
+    assert_clean(load(tmp_path, lines("s{n}\t{s}\t{v}", header))[0])
+
+
 def test_a_table_of_sequences_can_have_a_second_table_or_none(tmp_path):
     text = lines("s{n}\t{s}", "name\tsequence")
     assert_clean(load(tmp_path, text, lines("s{n}\t{v}"))[0])

@@ -44,6 +44,7 @@ PEAK = "chr1|{s}|{e}|.|0|.|{v}|-1|3.2"
 FORMS = {
     "BED": (rows("chr1|{s}|{e}|p{n}|{v}|{strand}"), "score", STRANDED, 0),
     "BED from R and pandas": (rows("chr1|{s:.1e}|{e}.0|p{n}|{v}"), "score", FORWARD, 0),
+    "BED from a spreadsheet": (rows("chr1|{s:,}|{e:,}|p{n}|{v}"), "score", FORWARD, 0),
     "strand in column 4": (rows("chr1|{s}|{e}|{strand}|{v}"), "5", STRANDED, 0),
     "narrowPeak": (rows(PEAK + "|20"), "signalValue", FORWARD, 0),
     "IDR": (rows(PEAK + "|20|1.5|2.5|{s}|{e}"), "signalValue", FORWARD, 0),

@@ -62,3 +62,29 @@ def test_a_newer_damaged_or_edited_selection_is_refused(tmp_path, old, new, mess
     (tmp_path / "selection.json").write_text(text.replace(old, new))
     with pytest.raises(seism_cli.InputError, match=message):
         seism_cli.test(*INPUTS, selection=tmp_path)
+
+
+@pytest.mark.parametrize("method", ["split", "permutation"])
+def test_a_version_2_selection_gives_the_result_that_it_gave_then(method):
+    """Each is of two columns, with groups and a curve of GC content."""
+    path, then = (
+        HERE / f"selection-2-{method}.json",
+        pd.read_csv(HERE / f"pvalues-2-{method}.tsv", sep="\t"),
+    )
+    table = seism_cli.test(
+        LABELS[0], HERE / "columns.tsv", selection=path, replicates=30, jobs=1
+    ).table
+    assert table.motif_id.equals(then.motif_id) and table.consensus.equals(then.consensus)
+    assert table.log10_p.tolist() == pytest.approx(then.log10_p.tolist(), abs=0.02)
+
+
+def test_a_version_2_checkpoint_resumes(tmp_path):
+    shutil.copy(HERE / "checkpoint-2.jsonl", tmp_path / "checkpoint.jsonl")
+    options = {"method": "conditional", "motifs": 1, "replicates": 1800, "jobs": 1}
+    flags = [word for name, value in options.items() for word in (f"--{name}", value)]
+    assert (
+        "resuming after 3 finished"
+        in seism("run", *INPUTS, *flags, "-o", tmp_path, "--resume").stderr
+    )
+    fresh = seism_cli.run(*INPUTS, **options).table
+    assert pd.read_csv(tmp_path / "pvalues.tsv", sep="\t").ess.equals(fresh.ess)
