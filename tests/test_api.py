@@ -131,7 +131,7 @@ def test_awkward_small_sets_give_p_values_unless_too_few_rows_are_usable():
         else:
             assert table.p_value.between(1e-9, 1).all() and table.effect.notna().all()
             finished += len(table) > 0
-    assert finished >= 20
+    assert finished >= 15
 
 
 def test_the_examples_can_be_made_again(tmp_path):

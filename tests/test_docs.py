@@ -55,7 +55,7 @@ def test_the_tutorial_finds_what_it_says(run, tmp_path):
         assert len(found) == len(words)
         assert all(w in f or w in reverse_complement(f) for w, f in zip(words, found))
         assert name != "peaks" or re.search("(?i)CREB|ATF", table.known_name[0])
-        assert name != "mpra" or table.effect_low[0] < 1 < table.effect_high[0]
+        assert name != "mpra" or table.effect[0] == pytest.approx(1, abs=0.3)
 
 
 def test_the_snakemake_recipe(run, tmp_path):

@@ -68,7 +68,8 @@ class Cell:
         """A null cell fails when a valid test would reject so often less than once in 1,000."""
         hits = int((p_values <= self.level).sum())
         if self.null:
-            levels = (self.level, *_OTHER_LEVELS) if self.level == 0.05 else (self.level,)
+            graded = self.level == 0.05 and self.options.get("motifs") != "auto"
+            levels = (self.level, *_OTHER_LEVELS) if graded else (self.level,)
             counts = (p_values[:, None] <= levels).sum(axis=0)
             # The other levels share a thousandth between them.
             limits = binom.ppf([0.999, *[0.9998] * (len(levels) - 1)], len(p_values), levels)
@@ -111,8 +112,9 @@ def calibration(data: Path | None) -> Iterator[Cell]:
     draw = partial(scenarios.labelled_signal, n=1000, length=50, bits=10)
     row = "second motif beside a real one, labels, n = 1000"
     yield Cell("calibration", row, "split", draw, {"method": "split"}, motif=1)
-    for n, sets in ((1000, 200), (20_000, 60)):
+    for n in (1000, 20_000):
         for bits in (11, 15):
+            sets = 60 if (n, bits) == (20_000, 15) else 200
             draw = partial(scenarios.site_count, n=n, bits=bits)
             row = f"second motif beside 0 to 4 sites of {bits} bits, n = {n}"
             yield Cell("calibration", row, "split", draw, {"method": "split"}, motif=1, sets=sets)

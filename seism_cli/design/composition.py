@@ -84,7 +84,9 @@ def with_evident_composition(sample: Sample) -> Sample:
         if gain > left / max(free, 1) * (_EVIDENT + 2 * columns):
             keep |= names == name
     kept = design.composition[:, keep] if keep.any() else None
-    return replace(sample, design=replace(design, composition=kept, properties=tuple(names[keep])))
+    return replace(
+        sample, design=replace(design, composition=kept, properties=tuple(names[keep].tolist()))
+    )
 
 
 class Fits:

@@ -28,8 +28,12 @@ _PLOTTED_ROWS = 20_000
 class FixedTest:
     """Tests partial correlations with one sample's phenotype, beside one nuisance."""
 
-    def __init__(self, sample: Sample, nuisance: Nuisance, always_count: bool = False) -> None:
-        self._nuisance, self._always_count = nuisance, always_count
+    def __init__(
+        self, sample: Sample, nuisance: Nuisance, edition_1: bool = False, reuse: bool = False
+    ) -> None:
+        """With `reuse`, all activations meet the same permutations, which are then drawn once."""
+        self._drawn: dict[int, Array] | None = {} if reuse else None
+        self._nuisance, self._edition_1 = nuisance, edition_1
         residual = nuisance.direction(sample.y)
         self._testable = residual is not None
         if residual is not None:
@@ -37,7 +41,7 @@ class FixedTest:
             self._spread = Spread(sample, nuisance, residual)
         self._rival = None
         if sample.design.matched is not None:
-            self._rival = FixedTest(_less_composition(sample), nuisance, always_count)
+            self._rival = FixedTest(_less_composition(sample), nuisance, edition_1, reuse)
 
     def __call__(self, activation: Array, sign: int, rng: np.random.Generator) -> Evidence:
         """In the direction `sign`, or in both if it is 0."""
@@ -46,9 +50,11 @@ class FixedTest:
             return UNTESTABLE
         n, shrink = len(a), self._spread.shrink(a)
         a = a * (sign or (1 if a @ self._residual >= 0 else -1))
+        if a @ self._residual < 0 and not self._edition_1:
+            shrink = 1.0  # shrinking is a margin, and here it would lower p
         statistic = shrink * float(a @ self._residual)
         smooth = n >= _SMOOTH_ROWS and n * np.sum((a * a) ** 2) * self._fourth <= _SMOOTH_KURTOSIS
-        if smooth and not self._always_count:
+        if smooth and not self._edition_1:
             log_p = self._tail.log_smooth(a, shrink)
             evidence = Evidence(log_p / math.log(10), statistic, self._to_plot @ a)
         else:
@@ -68,7 +74,10 @@ class FixedTest:
         null = np.empty(0)
         while len(null) < (_FEWEST_PERMUTATIONS if log_p < _LOG_OUT_OF_REACH else most):
             rows = min(max(len(null), _FEWEST_PERMUTATIONS), max(_VALUES_AT_A_TIME // n, 1))
-            null = np.append(null, self._permuted(rows, rng) @ a)
+            drawn = {} if self._drawn is None else self._drawn
+            if len(null) not in drawn:
+                drawn[len(null)] = self._permuted(rows, rng)
+            null = np.append(null, drawn[len(null)] @ a)
             if reaches(null, statistic).sum() >= _HITS_TO_STOP:
                 break
         p, null = stopped_p(null, statistic, _HITS_TO_STOP)

@@ -36,7 +36,7 @@ class SplitTest(Test):
                 continue
             activation = candidate.activation[rows]
             nuisance = wider.plus(column[rows] for column in candidate.adjusted_for)
-            test = FixedTest(part, nuisance, always_count=options.edition == 1)
+            test = FixedTest(part, nuisance, edition_1=options.edition == 1)
             # The selection part has fixed the direction of the effect, so this test is one-sided.
             rng = stream(options.seed, "split test", index)
             evidence = test(activation - by_chance, candidate.sign, rng)

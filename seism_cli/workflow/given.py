@@ -43,7 +43,9 @@ def test_given(
             sample.nuisance,
             Baseline(sample, options).means(activations, len(motifs)),
         )
-        test = FixedTest(sample, nuisance, always_count=options.edition == 1)
+        test = FixedTest(
+            sample, nuisance, options.edition == 1, reuse=options.edition > 1 and len(motifs) > 1
+        )
         for index, ((name, other_name, z), by_chance) in enumerate(zip(motifs, expected)):
             activation = scanner.activation(z)
             evidence = test(

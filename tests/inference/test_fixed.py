@@ -10,9 +10,9 @@ from seism_cli.projection import Nuisance
 from tests.helpers import CONTINUOUS, planted
 
 
-def fixed_test(a, y, nuisance, sign, rng, always_count=False):
+def fixed_test(a, y, nuisance, sign, rng, edition_1=False):
     sample = Sample(None, y, np.empty((len(y), 0)), None)
-    return FixedTest(sample, nuisance, always_count)(a, sign, rng)
+    return FixedTest(sample, nuisance, edition_1)(a, sign, rng)
 
 
 def log_upper_tail(a, y):

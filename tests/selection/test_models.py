@@ -31,12 +31,12 @@ def inputs_of(letters, y):
 def test_the_fit_recovers_the_energies_that_made_the_data(device):
     rng, scanner = np.random.default_rng(0), CompiledOdds(True)
     truth, letters = 0.96 * random_motif(rng, 8, 10) + 0.01, random_letters(rng, 4000, 35)
+    truth = np.pad(truth, ((2, 2), (0, 0)), constant_values=0.25)
     total = scanner.total(as_sequences(letters), 4 * truth)
     y = np.logaddexp(total - 4.5, 0) + 0.2 * rng.standard_normal(4000)
     result = seism_cli.run(*inputs_of(letters, y), motifs=1, device=device)
     fitted = scanner.total(as_sequences(letters), 4 * first(result.models))
-    top = total > np.quantile(total, 0.75)  # below that, the phenotype says nothing of the energies
-    assert np.corrcoef(fitted[top], total[top])[0, 1] > 0.9 and result.table.r2[0] > 0.3
+    assert np.corrcoef(fitted, total)[0, 1] > 0.97
 
 
 def test_several_sites_add_up():
