@@ -18,7 +18,7 @@ class Model(NamedTuple):
     midpoint: float  # the log of the summed odds at which occupancy starts to level off
     ceiling: float  # as a log
     bounded: bool  # the link: a sigmoid, or else softplus, which goes on as a logarithm
-    scale: float  # the link's value for a sequence with a typical site
+    scale: float  # how far a typical site raises the link, above the least bound sequence
     threshold: float  # the log-odds from which a window counts as a site
 
     @property
@@ -26,7 +26,7 @@ class Model(NamedTuple):
         return softmax(self.energies)
 
     def occupancy(self, log_total: Array) -> Array:
-        """1 for a sequence with a typical site, from the log of its summed odds."""
+        """In units of one typical site, from the log of a sequence's summed odds."""
         return link(log_total - self.midpoint, self.bounded) / self.scale
 
 

@@ -99,12 +99,13 @@ class Modeller:
         levels = link(
             self.scanner.total(data.sequences, odds, found.ceiling) - found.midpoint, found.bounded
         )
-        scale = float(np.median(levels[sites.rows])) if len(sites.rows) else 1.0
+        # From the lowest row and not from 0, which variants of one bound sequence never come near.
+        scale = float(np.median(levels[sites.rows]) - levels.min()) if len(sites.rows) else 0.0
         # Windows reach odds of x by chance at most once in x, so this spares most of the letters.
         rare = np.log(10 * len(odds) * (1 + options.both_strands))
         highest = float(np.log(odds.max(axis=1)).sum())
         threshold = max(min(sites.threshold - 1, highest - 1), min(rare, highest - 0.5), 1.0)
-        return Model(*found, max(scale, 1e-12), float(threshold))
+        return Model(*found, scale if scale > 1e-12 else 1.0, float(threshold))
 
     def _rows(self, sequences: Sequences, nuisance: Nuisance, sign: int) -> Rows:
         y, whole = sign * self._sample.y, self._sample.sequences

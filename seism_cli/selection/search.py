@@ -22,6 +22,10 @@ from seism_cli.sequences import Array, Sequences
 _STRONG = 100
 _ROWS_A_TANGENT = 8
 _ECHO_LIKENESS, _ECHO_SHARE, _MOST_ECHOES = 0.6, 0.15, 2
+# Shares of the phenotype's variance: left by the first motif, and explained by its rival alone.
+_HIDING_SHARE, _RIVAL_SHARE = 0.5, 0.1
+
+_Found = tuple[StoredFilter | None, Model | None]
 
 
 class ModelSearch:
@@ -42,10 +46,16 @@ class ModelSearch:
         reported: list[tuple[Model, float]] = []
         echoes: list[Model] = []
         stored = _in_order_of_erasing(self._stored.filters) if self._stored else None
+        first_sign = 0  # for the one search that follows the first motif
         while True:
-            found, model = next(stored, (None, None)) if stored else self._next(searched, nuisance)
+            if stored:
+                found, model = next(stored, (None, None))
+            else:
+                rival = self._rival(searched, nuisance, -first_sign) if first_sign else None
+                found, model = rival or self._next(searched, nuisance, part.sign)
             if model is None:
                 return
+            first_sign = 0
             own, other = bind(model, searched, scanner), bind(model, tested, scanner)
             slope = nuisance.slope(own.occupancy, part.y)
             chi_squared = slope**2 * float(np.sum(nuisance.residual(own.occupancy) ** 2))
@@ -60,6 +70,7 @@ class ModelSearch:
                     room -= 3 * len(model.energies)
                     candidate = replace(candidate, tangents=tangents(model, tested, scanner))
                 yield candidate
+                first_sign = 0 if reported or part.sign else candidate.sign
                 reported, echoes = [*reported, (model, chi_squared)], []
             added = affordable(own.columns, min(len(searched), len(tested)))
             columns += tuple(map(self._in_order, added, other.columns))
@@ -83,14 +94,30 @@ class ModelSearch:
             for other, theirs in earlier
         )
 
-    def _next(
-        self, sequences: Sequences, nuisance: Nuisance
-    ) -> tuple[StoredFilter | None, Model | None]:
+    def _rival(self, sequences: Sequences, nuisance: Nuisance, sign: int) -> _Found | None:
+        """A strong motif that goes the other way from the first, if the first one hides it.
+
+        Where each of two classes has its own motif, either leaves too little residual to find the
+        other by. So this one is sought in the phenotype. It is still tested for what it adds.
+        """
+        y, plain = self._part.y, self._part.nuisance
+        whole, left = plain.residual(y), nuisance.residual(y)
+        if left @ left > _HIDING_SHARE * (whole @ whole):
+            return None
+        found, model = self._next(sequences, plain, sign)
+        if model is None:
+            return None
+        occupancy = bind(model, sequences, self._modeller.scanner).occupancy
+        explained = plain.slope(occupancy, y) * float(occupancy @ whole) / float(whole @ whole)
+        strong = explained > max(_RIVAL_SHARE, _STRONG / len(y))
+        return (found, model) if strong and sign * nuisance.slope(occupancy, y) > 0 else None
+
+    def _next(self, sequences: Sequences, nuisance: Nuisance, wanted: int) -> _Found:
+        """`wanted` is the sign of the effect, or 0 for either."""
         part, modeller, options = self._part, self._modeller, self._options
         residual = nuisance.direction(part.y)
         if residual is None or nuisance.free <= 1:
             return None, None
-        wanted = part.sign
         start = best_filter(
             sequences, residual * (wanted or 1), wanted != 0, modeller.scanner, options
         )

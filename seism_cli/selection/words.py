@@ -34,7 +34,8 @@ def rank_words(
     products, holders = presence(sequences, residual, k, both_strands, threads)[canonical].T
     variances = holders * (1 - holders / len(sequences))
     # A degenerate motif is spread over many words, each of them rare. Pooling gathers it.
-    pooled = _pooled(products, k, _NEIGHBOUR), _pooled(variances, k, _NEIGHBOUR**2)
+    twice = _counted_twice(k) if both_strands else 0
+    pooled = _pooled(products, k, _NEIGHBOUR), _pooled(variances, k, _NEIGHBOUR**2) * (1 + twice)
     eligible = (holders > 0) & (canonical == np.arange(4**k))
     rankings = []
     for product, variance in ((products, variances), pooled):
@@ -106,6 +107,17 @@ def _pooled(values: Array, k: int, share: float) -> Array:
     for _ in range(k):  # each product also brings the next position to the front
         values = values.reshape(4, -1).T @ mixing
     return values.ravel()
+
+
+@cache
+def _counted_twice(k: int) -> Array:
+    """The share of each word's pool that its reverse complement's pool holds too.
+
+    A word and its reverse complement have one value, so that share adds to the pool's variance.
+    Left out, it would put palindromes at the top of every ranking.
+    """
+    overlap = 2 * _NEIGHBOUR * (1 + _NEIGHBOUR) / (1 + 3 * _NEIGHBOUR**2)
+    return overlap ** (decode(np.arange(4**k), k) != decode(_reverse(k), k)).sum(axis=1)
 
 
 def _shifted(code: int, other: int, k: int, both_strands: bool) -> bool:

@@ -14,6 +14,7 @@ from benchmarks.validation.scenarios import site_count
 from seism_cli.design.letters import shuffled
 from seism_cli.motif import information, iupac, similarity
 from seism_cli.scoring.compiled_odds import CompiledOdds
+from seism_cli.selection.words import rank_words
 from seism_cli.sequences import spell
 from tests.helpers import LABELS, contents, planted
 
@@ -130,3 +131,35 @@ def test_iupac_letters():
         [0, 0, 0, 1],
     ]
     assert iupac(np.array(rows)) == "ARBNT" and iupac(np.array(rows), "ACGU") == "ARBNU"
+
+
+def test_each_of_two_classes_gets_its_own_motif():
+    """The first word all but settles the label, and so leaves little to find the second by."""
+    rng = np.random.default_rng(0)
+    one, other = random_letters(rng, 1000, 100), random_letters(rng, 1000, 100)
+    plant(rng, one, word_motif("TGCTGACTCAGC"), 0.98)
+    plant(rng, other, word_motif("ATTTGCATAAC", 0.92), 0.6)
+    data = inputs_of(np.concatenate((one, other)), np.arange(2000) >= 1000)
+    result = seism_cli.run(*data, motifs=2)
+    assert similarity(result.motifs["motif_2"].to_numpy(), word_motif("ATTTGCATAAC"), True) > 0.9
+    assert result.table.effect[0] < 0 < result.table.effect[1]
+
+
+def test_the_effect_among_variants_of_one_sequence_is_that_of_losing_the_site():
+    rng = np.random.default_rng(0)
+    letters = np.repeat(random_letters(rng, 1, 60), 900, axis=0)
+    places = rng.integers(60, size=900)
+    letters[np.arange(900), places] = (letters[0, places] + rng.integers(1, 4, 900)) % 4
+    y = 0.2 * rng.standard_normal(900) - ((places >= 20) & (places < 30))
+    table = seism_cli.run(*inputs_of(letters, y), motifs=1, direction="up").table
+    assert 0.5 < table.effect[0] < 2.5
+
+
+def test_palindromes_are_not_favoured_among_the_starts():
+    rng, near = np.random.default_rng(0), []
+    for _ in range(10):
+        sequences, y = as_sequences(random_letters(rng, 1000, 100)), rng.standard_normal(1000)
+        y -= y.mean()
+        starts = rank_words(sequences, y / np.linalg.norm(y), 8, 8, True, False).starts
+        near += list((starts == 3 - starts[:, ::-1]).sum(axis=1) >= 6)
+    assert np.mean(near) < 0.15  # 0.05 of all words are within one letter of a palindrome
