@@ -17,7 +17,7 @@ $(READY): pyproject.toml
 	touch $@
 
 demo: $(READY)
-	$(BIN)/seism run test_data/continuous/sequences.fa test_data/continuous/phenotype.tsv --method conditional -o results/demo --force
+	$(BIN)/seism run test_data/continuous/sequences.fa test_data/continuous/phenotype.tsv -o results/demo --force
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 $(ARGS)

@@ -29,7 +29,7 @@ def test_the_public_names_and_defaults():
 
 
 def test_auto_says_what_it_chose():
-    for inputs, method in ((CONTINUOUS, "permutation"), (planted(0, 400, 30, {}), "split")):
+    for inputs, method in ((CONTINUOUS, "conditional"), (planted(0, 400, 30, {}), "split")):
         result = seism_cli.run(*inputs, motifs=1, **QUICK)
         assert result.table.method[0] == method and f"chose {method}" in " ".join(result.notes)
 
@@ -137,3 +137,26 @@ def test_awkward_small_sets_give_p_values_unless_too_few_rows_are_usable():
 def test_the_examples_can_be_made_again(tmp_path):
     write_examples(tmp_path)
     assert contents(tmp_path).items() <= contents(ROOT / "test_data").items()
+
+
+@pytest.mark.parametrize(
+    ("n", "cases", "options", "method"),
+    [
+        (59, 30, {}, "permutation"),
+        (60, 30, {}, "conditional"),
+        (100, 50, {}, "conditional"),
+        (100, 10, {}, "permutation"),
+        (101, 50, {}, "permutation"),
+        (351, 170, {}, "split"),
+        (30, 15, {"edition": 1}, "conditional"),
+        (101, 50, {"edition": 1}, "split"),
+    ],
+)
+def test_the_test_that_auto_chooses(n, cases, options, method):
+    sequences, _ = planted(0, n, 30, {})
+    labels = {name: row < cases for row, name in enumerate(sequences)}
+    assert f"auto chose {method}" in "".join(seism_cli.select(sequences, labels, **options).notes)
+
+
+def test_auto_permutes_a_set_against_its_shuffles():
+    assert "auto chose permutation" in "".join(seism_cli.select(planted(0, 40, 30, {})[0]).notes)

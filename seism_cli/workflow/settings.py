@@ -15,9 +15,10 @@ from seism_cli.options import Options, asks_for_conditional, parse_options
 from seism_cli.record import Selection
 from seism_cli.runtime import limits
 
-# Measured in docs/statistics.md. By edition: the test for a small set, and its most rows and bases.
-_SMALL_SETS = {1: ("conditional", 100, 100_000), 2: ("permutation", 350, 30_000)}
+# These follow from the power in docs/validation.md.
+_SMALL_SETS = {1: (100, 100_000), 2: (350, 30_000)}  # by edition: the most rows and bases
 _FEWEST_TO_SPLIT = 20
+_CONDITIONAL_ROWS = range(60, 101)
 
 # These come from a selection unless they are given. Its checksums show whether they were right.
 _OF_READING = (
@@ -70,9 +71,13 @@ def choose_method(dataset: Dataset, options: Options, journal: Journal) -> str:
     n, bases = len(dataset), dataset.sequences.bases
     method = options.method
     if method == "auto":
-        repeating, most_rows, most_bases = _SMALL_SETS[options.edition]
-        small = n < _FEWEST_TO_SPLIT or (n <= most_rows and bases <= most_bases)
-        method = repeating if small else "split"
+        most_rows, most_bases = _SMALL_SETS[options.edition]
+        if n >= _FEWEST_TO_SPLIT and (n > most_rows or bases > most_bases):
+            method = "split"
+        elif options.edition == 1 or _suits_conditional(dataset):
+            method = "conditional"
+        else:
+            method = "permutation"
         journal.note(f"--method auto chose {method}, for {n} sequences and {bases} bases")
     if not TESTS[method].holds_out and bases > limits.MAX_REPLICATED_BASES:
         raise InputError(
@@ -80,6 +85,13 @@ def choose_method(dataset: Dataset, options: Options, journal: Journal) -> str:
             f" {limits.MAX_REPLICATED_BASES:,} bases, not {bases:,}; use --method split"
         )
     return method
+
+
+def _suits_conditional(dataset: Dataset) -> bool:
+    """Whether that test has nearly permutation's power. Groups and rare labels hem its chain in."""
+    ties = dataset.design.groups, dataset.design.within, dataset.pairs
+    commonest = np.unique(dataset.phenotype, return_counts=True)[1].max() / len(dataset)
+    return len(dataset) in _CONDITIONAL_ROWS and all(t is None for t in ties) and commonest <= 0.75
 
 
 def requested(command: str, given: Mapping[str, Any], stored: Selection | None) -> Options:
