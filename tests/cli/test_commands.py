@@ -91,7 +91,7 @@ def test_an_error_is_one_line_and_leaves_nothing(tmp_path, arguments, status, me
 
 def test_progress_shows_on_a_terminal_only():
     reader, terminal = pty.openpty()
-    arguments = ["run", *CONTINUOUS, *QUICK, "--text"]
+    arguments = ["run", *CONTINUOUS, *QUICK, "--method", "permutation", "--text"]
     child = subprocess.Popen([*SEISM, *arguments], stdout=subprocess.DEVNULL, stderr=terminal)
     os.close(terminal)
     shown = b""

@@ -98,7 +98,7 @@ def test_a_file_system_without_locks_can_be_written_to(tmp_path, monkeypatch, nu
 def test_a_failure_in_drawing_or_naming_keeps_the_p_values(
     tmp_path, monkeypatch, caplog, result_folder, part
 ):
-    def fail(*_):
+    def fail(*_, **__):
         raise EOFError
 
     monkeypatch.setattr(f"seism_cli.{part}", fail)
