@@ -147,7 +147,7 @@ def _with_given_motifs(request: Request, name: str, journal: Journal) -> Plan:
         f"testing {count} motifs",
         "split the motif file",
     )
-    journal.note(f"testing the {count} motifs of {given.description}")
+    journal.note(f"testing the motifs of {given.description} ({count} in all)")
     journal.warn(
         "the p-values of given motifs are valid only if the motifs were not found on these data"
     )

@@ -59,7 +59,7 @@ def while_significant(
         (outcome,) = test.outcomes(search, [*kept, candidate], [len(kept)], runner)
         if outcome.evidence and outcome.evidence.p > alpha:
             journal.note(
-                f"--motifs auto kept {len(kept)} motifs: the next had p = {outcome.evidence.p:.3g},"
+                f"--motifs auto kept {len(kept)}: the next motif had p = {outcome.evidence.p:.3g},"
                 f" above --alpha {job.options.alpha:g}"
                 + f" over {phenotypes} phenotypes"
                 * (phenotypes > 1)
@@ -85,6 +85,6 @@ def _candidates(job: Job, search: Search, journal: Journal) -> Iterator[Candidat
         yield candidate
     if count < wanted:
         journal.note(
-            f"selection stopped after {count} motifs:"
+            f"selection stopped after {count} of {wanted} motifs:"
             " no residual is left that a new motif can explain"
         )
