@@ -92,7 +92,7 @@ def test_a_selection_from_other_data_is_refused():
 def test_no_motif_is_a_whole_result(tmp_path):
     result = seism_cli.run(*planted(0, 300, 30, {}), motifs="auto", alpha=1e-4, method="split")
     result.write(tmp_path)
-    assert result.table.empty and "kept 0 motifs" in " ".join(result.notes)
+    assert result.table.empty and "auto kept 0:" in " ".join(result.notes)
     assert "No motif is significant" in (tmp_path / "report.html").read_text()
 
 
