@@ -37,6 +37,10 @@ class Nuisance:
         """An orthonormal basis of all but the blocks, shape (columns, n)."""
         return self._sets[0] if len(self._sets) == 1 else np.concatenate(self._sets)
 
+    def rows_at(self, kept: Array) -> Array:
+        """`rows[:, kept]`, with no copy of the whole."""
+        return np.concatenate([each[:, kept] for each in self._sets])
+
     @property
     def rank(self) -> int:
         return sum(map(len, self._sets)) + len(self._sizes)
@@ -71,8 +75,7 @@ class Nuisance:
         """The same columns, in some of the rows."""
         blocks = self.blocks
         blocks = None if blocks is None else np.unique(blocks[rows], return_inverse=True)[1]
-        columns = np.concatenate([each[:, rows] for each in self._sets]).T
-        return Nuisance.of(np.empty((len(rows), 0)), columns, blocks)
+        return Nuisance.of(np.empty((len(rows), 0)), self.rows_at(rows).T, blocks)
 
     def residual(self, values: Array) -> Array:
         """Of one column, shape (n,), or of several, shape (columns, n)."""

@@ -12,9 +12,10 @@ from seism_cli.dataset import Design, Region, Sample
 from seism_cli.design.letters import shuffled
 from seism_cli.design.relatives import find_relatives
 from seism_cli.inference.exchange import exchange_of
-from seism_cli.inference.spread import Spread
+from seism_cli.inference.spread import Spread, _Groups
 from seism_cli.journal import Journal
 from seism_cli.options import Options
+from seism_cli.projection import Nuisance
 from seism_cli.selection.holdout import hold_out
 from seism_cli.sequences import Sequences, spell
 from tests.helpers import planted, random_texts
@@ -183,6 +184,32 @@ def test_the_spread_follows_the_noise_that_groups_share(shared):
         r = base.nuisance.direction(y)
         values.append(Spread(replace(base, y=y), base.nuisance, r).shrink(a) * (a @ r))
     assert 0.65 < 239 * np.var(values) < 1.1
+
+
+def plain_excess(groups, nuisance, a, r):
+    """With n × n matrices, from the noise's covariance (1 - s) I + s Z Zᵀ."""
+    z = np.eye(groups.max() + 1)[groups]
+    p, same = nuisance.residual(np.eye(len(a))), z @ z.T
+    moments = [[np.trace(p), np.trace(p @ same)], [np.trace(p @ same), np.sum((z.T @ p @ z) ** 2)]]
+    own, common = np.maximum(np.linalg.lstsq(moments, [1, r @ same @ r])[0], 0)
+    noise = (own * np.eye(len(a)) + common * same) / (own + common)
+    terms, related = z * a[:, None], z.sum(axis=0) > 1
+    modelled, left = (np.diag(terms.T @ each @ terms) for each in (noise, p @ noise @ p))
+    restored = min(modelled[related].sum() / max(left[related].sum(), 1e-12), 4)
+    flips = nuisance.free * np.sum((r @ terms)[related] ** 2) * restored
+    by_model = nuisance.free * modelled.sum() / np.trace(p @ noise)
+    return max(1, by_model, flips + modelled[~related].sum())
+
+
+@pytest.mark.parametrize("lone", [0, 20, 57, 60])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_excess_of_groups_matches_its_formula(lone, seed):
+    rng = np.random.default_rng(seed)
+    groups = rng.permutation(np.append(np.arange(lone), lone + np.arange(60 - lone) // 3))
+    nuisance = Nuisance.of(rng.standard_normal((60, 2)), rng.standard_normal((60, 3)))
+    a, r = (nuisance.direction(rng.standard_normal(60)[groups] + rng.random(60)) for _ in "ar")
+    found = _Groups(groups, nuisance, r, may_share=True).excess(a, 1.0)
+    assert found == pytest.approx(plain_excess(groups, nuisance, a, r), rel=1e-9)
 
 
 def test_given_motifs_and_kmers_count_a_family_once(result_folder):
