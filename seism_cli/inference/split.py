@@ -1,6 +1,8 @@
 """The split test: does the motif have an effect in rows that its selection never saw?"""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import islice
 
 from seism_cli.design.baseline import Baseline
 from seism_cli.inference.base import Outcome, Test
@@ -26,8 +28,9 @@ class SplitTest(Test):
         rows = search.held_out
         assert rows is not None
         part, options, outcomes = self.dataset.sample.subset(rows), self.options, []
-        baseline = Baseline(part, options)
-        expected = baseline.means(lambda shuffles: search.activations(candidates, shuffles))
+        # All at once, so that the shuffles are freed before the nuisance grows.
+        activations = partial(search.activations, candidates)
+        expected = list(islice(Baseline(part, options).means(activations), len(candidates)))
         wider = part.nuisance
         for index, (candidate, by_chance) in enumerate(zip(candidates, expected)):
             if index and (tangents := candidates[index - 1].tangents) is not None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from seism_cli.motif import Motif
-from seism_cli.projection import Nuisance
 from seism_cli.record import StoredFilter
 from seism_cli.sequences import Array, Sequences
 
@@ -18,8 +17,7 @@ class Candidate:
     activation: Array  # the column whose association is tested
     filter_columns: tuple[Array, ...]  # activations of earlier filters, and of copies of them
     site_columns: tuple[Array, ...]  # from fitted models of the earlier motifs' sites
-    nuisance: Nuisance  # the covariates and those columns, in the rows that were searched
-    slope: float  # the effect on the standardised phenotype there
+    slope: float  # the effect on the standardised phenotype, in the rows that were searched
     # How its model's occupancy moves with each energy, in the held-out rows: (columns, rows).
     # Adjusting later motifs for these takes up the error of the fit.
     tangents: Array | None = None

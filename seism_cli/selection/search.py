@@ -65,7 +65,7 @@ class ModelSearch:
             else:
                 occupancy = self._in_order(own.occupancy, other.occupancy)
                 found = found._replace(echoes=tuple(echoes))
-                candidate = Candidate(found, occupancy, (), columns, nuisance, slope)
+                candidate = Candidate(found, occupancy, (), columns, slope)
                 if chi_squared > _STRONG and room >= 3 * len(model.energies):
                     room -= 3 * len(model.energies)
                     candidate = replace(candidate, tangents=tangents(model, tested, scanner))

@@ -125,7 +125,8 @@ def job_of(dataset: Dataset, options: Options, journal: Journal, selects: bool =
             if TESTS[options.method].holds_out:
                 share = 2 * min(options.test_fraction, 1 - options.test_fraction)
         dataset = with_composition(dataset, options, share)
-        give_account(dataset, options, journal)
+        # On a copy, so that a split does not keep the basis of all the rows, which it never uses.
+        give_account(replace(dataset), options, journal)
     return Job(dataset, options)
 
 

@@ -65,7 +65,7 @@ class Format1Search:
             activation = self._scanner.activation(found.z)
             slope = nuisance.slope(activation[self.searched], y)
             columns = (*activations, *copies), tuple(site_columns)
-            candidate = Candidate(found, activation, *columns, nuisance, slope)
+            candidate = Candidate(found, activation, *columns, slope)
             yield candidate
             activations.append(activation)
             if self._fits_sites:
@@ -100,9 +100,7 @@ class Format1Search:
         refiner = Refiner(self._sample, self._options, self._scanner)
         earlier: list[Motif] = []
         for each in candidates:
-            nuisance = each.nuisance
-            if self.held_out is not None:
-                nuisance = self._sample.nuisance.plus(each.adjusted_for)
+            nuisance = self._sample.nuisance.plus(each.adjusted_for)
             earlier.append(refiner.refine(each.filter.z, nuisance, each.sign, earlier))
             yield earlier[-1]
 
