@@ -44,7 +44,7 @@ def sizes(scratch: Path) -> str:
 def rare_motif(scratch: Path) -> str:
     """A 12-mer in a few cases and in no control, among random sequences of 200 bp."""
     rows = []
-    for n, carriers, all_jobs in ((100_000, 512, "12"), (1_000_000, 2000, "1")):
+    for n, carriers in ((100_000, 512), (1_000_000, 2000)):
         rng = np.random.default_rng(0)
         letters = rng.integers(4, size=(n, 200), dtype=np.uint8)
         plant(rng, letters[::2], word_motif("TGACGCATTCAG"), 2 * carriers / n)
@@ -52,7 +52,7 @@ def rare_motif(scratch: Path) -> str:
             [f"s{row}" for row in range(n)], as_sequences(letters), 1 - np.arange(n) % 2
         )
         inputs = write_set(dataset, scratch / "rare")
-        for jobs in all_jobs:
+        for jobs in "12":
             run = seism_five(*inputs, "--jobs", jobs)
             first = re.search(r"MOTIF \S+ (\S+)\n.*E= (\S+)", run.output).groups()
             measured = f"{run.cpu:.1f}", f"{run.wall:.1f}", f"{run.megabytes:.0f}"
