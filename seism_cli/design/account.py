@@ -58,17 +58,18 @@ def _explained(dataset: Dataset) -> str:
         return left / max(free, 1)
 
     total = left = variance(0)
-    parts = []
+    whole, parts = max(1 - variance(len(design.properties)) / total, 0), []
     for name in dict.fromkeys(design.properties):
         first, count = design.properties.index(name), design.properties.count(name)
         earlier, left = left, variance(first + count)
-        if (share := (earlier - left) / total) >= max(_WORTH_NAMING, 2 * count / fits.before.free):
+        share = min((earlier - left) / total, whole)  # others can add less than chance would
+        if share >= max(_WORTH_NAMING, 2 * count / fits.before.free):
             rises = fits.products[first] * dataset.unit > 0
             trend = f", {'rising' if rises else 'falling'} with it" * (name != composition.OTHERS)
             parts.append(f"{name} ({share:.0%}{trend})")
     return (
         f"adjusted for {', '.join(dict.fromkeys(design.properties))} ({len(design.properties)}"
-        f" columns). Composition explains {max(1 - left / total, 0):.0%} of the phenotype's"
+        f" columns). Composition explains {whole:.0%} of the phenotype's"
         " variance" + f", through {', '.join(parts)}" * bool(parts)
     )
 

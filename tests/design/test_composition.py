@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
@@ -109,3 +110,9 @@ def test_edition_1_gives_the_result_of_release_0_1():
     then = seism_cli.run(*CONTINUOUS, edition=1, **options).table
     now = seism_cli.run(*CONTINUOUS, adjust="none", groups="none", **options).table
     assert (now.p_value[0], now.ess[0]) == (then.p_value[0], then.ess[0])
+
+
+def test_no_part_of_composition_explains_more_than_all_of_it():
+    note = next(each for each in seism_cli.select(*CONTINUOUS, motifs=1).notes if "through" in each)
+    whole, *parts = map(int, re.findall(r"(\d+)%", note))
+    assert 0 < max(parts) <= whole
